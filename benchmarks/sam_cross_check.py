@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from PySAM import Utilityrate5
 from PySAM.UtilityRateTools import URDBv8_to_ElectricityRates
 
-from ledger.engines import IN_MEMORY
+from ledger.storage.engines import IN_MEMORY
 from nemledger import Ledger, Refused, Schedule, Statement
 
 # SAM's year starts on a Monday, and has no leap day and no daylight saving time.

@@ -15,7 +15,7 @@ from sqlalchemy import Column, Integer, LargeBinary, MetaData, Table, Text, crea
 
 from benchmarks import town
 from benchmarks.harness import Figure, agree, compared, run_process, scratch, seconds
-from ledger.log import chunked
+from ledger.storage.log import chunked
 from nemledger import Ledger
 
 ACCOUNTS = 4000

@@ -8,57 +8,57 @@ from importlib import import_module
 
 import typer
 
-from cli import output
-from cli.logging_setup import configure_logging
+from cli.common import output
+from cli.common.logging_setup import configure_logging
 from nemledger import LedgerError, Refused
 
 # Heading in --help, then each command with its module and function. A space makes a subcommand.
 COMMANDS = {
     "Billing": {
-        "append": "append:append",
-        "bill": "bill:bill",
-        "statements": "statements:statements",
-        "bills": "statements:bills",
-        "accounts": "accounts:accounts",
+        "append": "accounts.append:append",
+        "bill": "office.bill:bill",
+        "statements": "accounts.statements:statements",
+        "bills": "accounts.statements:bills",
+        "accounts": "accounts.listing:accounts",
     },
     "Disputes": {
-        "explain": "explain:explain",
-        "history": "history:history",
-        "diff": "diff:diff",
-        "what-if": "diff:what_if",
-        "correct read": "correct:correct_read",
-        "void": "correct:void",
+        "explain": "dispute.explain:explain",
+        "history": "accounts.history:history",
+        "diff": "dispute.diff:diff",
+        "what-if": "dispute.diff:what_if",
+        "correct read": "dispute.correct:correct_read",
+        "void": "dispute.correct:void",
     },
     "Audits": {
-        "audit": "audit:audit",
-        "reproduce": "audit:reproduce",
-        "export bundle": "bundle:export_bundle",
-        "verify": "bundle:verify",
-        "export log": "copies:export_log",
-        "backup": "copies:backup",
+        "audit": "evidence.audit:audit",
+        "reproduce": "evidence.audit:reproduce",
+        "export bundle": "evidence.bundle:export_bundle",
+        "verify": "evidence.bundle:verify",
+        "export log": "evidence.copies:export_log",
+        "backup": "evidence.copies:backup",
     },
     "Files and rates": {
-        "inspect": "import_meter:inspect",
-        "import meter": "import_meter:import_meter",
-        "import reads": "import_tables:import_reads",
-        "import accounts": "import_tables:import_accounts",
-        "import payments": "import_tables:import_payments",
-        "import urdb": "rates:import_urdb",
-        "import rate": "rates:import_rate",
-        "import log": "copies:import_log",
-        "template": "import_tables:template",
-        "rates": "rates:rates",
-        "programs": "catalogue:programs",
-        "schema": "catalogue:schema",
+        "inspect": "intake.meter:inspect",
+        "import meter": "intake.meter:import_meter",
+        "import reads": "intake.tables:import_reads",
+        "import accounts": "intake.tables:import_accounts",
+        "import payments": "intake.tables:import_payments",
+        "import urdb": "intake.rates:import_urdb",
+        "import rate": "intake.rates:import_rate",
+        "import log": "evidence.copies:import_log",
+        "template": "intake.tables:template",
+        "rates": "rate_book.rates:rates",
+        "programs": "rate_book.catalogue:programs",
+        "schema": "rate_book.catalogue:schema",
     },
-    "Paper and reports": {"pdf": "pdf:pdf", "report": "report:report"},
+    "Paper and reports": {"pdf": "reports.pdf:pdf", "report": "reports.report:report"},
     "Running it": {
-        "demo": "demo:demo",
-        "serve": "serve:serve",
-        "token create": "tokens:create",
-        "token list": "tokens:list_tokens",
-        "token revoke": "tokens:revoke",
-        "rebuild": "accounts:rebuild",
+        "demo": "running.demo:demo",
+        "serve": "running.serve:serve",
+        "token create": "running.tokens:create",
+        "token list": "running.tokens:list_tokens",
+        "token revoke": "running.tokens:revoke",
+        "rebuild": "accounts.listing:rebuild",
     },
 }
 GROUPS = {

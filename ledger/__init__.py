@@ -1,1 +1,1 @@
-"""Events, the aggregates that guard them, and the append-only log that stores them."""
+"""What happened: the events, the aggregates made of them, their admission and their storage."""

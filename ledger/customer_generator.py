@@ -2,9 +2,10 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -47,7 +48,7 @@ class Service(msgspec.Struct, frozen=True):
 
 
 class CustomerGenerator(Stream):
-    """Holds any events, valid or not. `ledger.invariants` says what is wrong with them."""
+    """Holds any events, valid or not. `ledger.admission.invariants` says what is wrong with them."""
 
     def __init__(self, id: str, records: Iterable[Recorded] = ()) -> None:
         super().__init__(id, records)
@@ -119,6 +120,12 @@ class CustomerGenerator(Stream):
             service = msgspec.structs.replace(service, **{k: v for k, v in given.items() if v is not None})
             services.append(service)
         return services
+
+
+def customer_generators_from(records: Iterable[Recorded]) -> Iterator[CustomerGenerator]:
+    """From records that come stream by stream."""
+    for stream, own in groupby(records, attrgetter("originator_id")):
+        yield CustomerGenerator(stream, own)
 
 
 def latest(events: Sequence[Dated], on: date) -> Dated | None:

@@ -21,8 +21,8 @@ from ledger.events import (
 )
 from ledger.records import RATE_BOOK, Recorded
 from ledger.stream import Stream
+from tariffs.pricing.segments import Rate, RateVersion
 from tariffs.program import Rules, borrowed, overridden, preset
-from tariffs.segments import Rate, RateVersion
 
 T = TypeVar("T")
 # ("rate", name) or ("program", name).

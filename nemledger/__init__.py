@@ -39,12 +39,13 @@ from ledger.events import (
     Terminated,
     Voided,
 )
-from nemledger.access import NewToken, Role, Token
+from nemledger.access.tokens import NewToken, Role, Token
+from nemledger.accounts.appending import Receipt
+from nemledger.accounts.history import LoggedEvent
+from nemledger.accounts.listing import AccountPage, Rebuilt
+from nemledger.accounts.replaying import AccountBills, AccountStatements
 from nemledger.api import Ledger
-from nemledger.appending import Receipt
-from nemledger.billing import BillingRun, HeldAccount
-from nemledger.catalogue import ProgramRules, Rule, event_schema, presets
-from nemledger.demo import Demo
+from nemledger.demo.building import Demo
 from nemledger.dispute.changes import Cause, FigureChange, LineChange, StatementChange
 from nemledger.dispute.diffing import Diff
 from nemledger.dispute.explanation import ExplainedCarryover, ExplainedLine, Explanation, Note, SourceEvent
@@ -59,7 +60,6 @@ from nemledger.evidence.log_export import ExportedLog
 from nemledger.evidence.log_import import ImportedLog
 from nemledger.evidence.reproduction import Reproduction
 from nemledger.evidence.verifying import Verification, verify
-from nemledger.history import LoggedEvent
 from nemledger.intake.cells import TextOptions
 from nemledger.intake.meter.inspecting import Inspection, UsagePoint, inspect_meter
 from nemledger.intake.meter.options import MeterOptions
@@ -67,18 +67,18 @@ from nemledger.intake.rates.publishing import RateReceipt
 from nemledger.intake.reconcile import ImportReceipt
 from nemledger.intake.tables.options import ColumnOptions
 from nemledger.intake.tables.templates import Template, template
-from nemledger.listing import AccountPage, Rebuilt
-from nemledger.rate_sheets import PublishedVersion, RateSheet
-from nemledger.replaying import AccountBills, AccountStatements
+from nemledger.office.billing import BillingRun, HeldAccount
+from nemledger.rate_book.catalogue import ProgramRules, Rule, event_schema, presets
+from nemledger.rate_book.rate_sheets import PublishedVersion, RateSheet
 from nemledger.reports.codes import JOURNAL_CODES
 from nemledger.reports.formats import REPORT_FORMATS, render_report
 from nemledger.reports.kinds import REPORT_KINDS, ReportKind
 from nemledger.reports.model import Report, ReportColumn, ReportFlag
 from nemledger.reports.text import safe_file_name
-from projections.bills import Bill
-from projections.provenance import Origin
-from projections.read_model import AccountFilter
-from projections.summary import AccountSummary
+from projections.bills.issued import Bill
+from projections.cache.read_model import AccountFilter
+from projections.cache.summary import AccountSummary
+from projections.fold.provenance import Origin
 from tariffs.program import RuleOverrides
 from tariffs.schedule import Band, DemandCharge, DemandTier, FixedCharge, Period, Rider, Schedule, Season, Tier
 from tariffs.statement import Carryover, Hold, Line, Statement, TrueUp

@@ -2,14 +2,19 @@
 
 from typing import Self
 
-from ledger.application import Store
-from nemledger import access, appending, billing, catalogue, demo, history, listing, moments, rate_sheets, replaying
+from ledger.storage.application import Store
+from nemledger.access import tokens
+from nemledger.accounts import appending, history, listing, moments, replaying
+from nemledger.demo import building
 from nemledger.dispute import diffing, drafts, explaining, fixing, read_correction, revisions, timeline
 from nemledger.evidence import audit, backup, bundle, log_export, log_import, reproduction
+from nemledger.intake import event_files
 from nemledger.intake.meter import importing as meter_files
 from nemledger.intake.rates import importing as rate_files
 from nemledger.intake.tables import importing as tables
-from nemledger.reports import kinds, paper
+from nemledger.office import billing
+from nemledger.rate_book import catalogue, rate_sheets
+from nemledger.reports import kinds, printing
 
 
 class Ledger(Store):
@@ -19,7 +24,7 @@ class Ledger(Store):
     """
 
     append = appending.append
-    append_file = appending.append_file
+    append_file = event_files.append_file
     position = moments.position
     statements = replaying.statements
     all_statements = replaying.all_statements
@@ -33,7 +38,7 @@ class Ledger(Store):
     rebuild = listing.rebuild
     programs = catalogue.programs
     rates = rate_sheets.rates
-    demo = demo.demo
+    demo = building.demo
 
     explain = explaining.explain
     compare_revisions = revisions.compare_revisions
@@ -66,12 +71,12 @@ class Ledger(Store):
     import_urdb = rate_files.import_urdb
 
     report = kinds.report
-    statement_pdf = paper.statement_pdf
+    statement_pdf = printing.statement_pdf
 
-    create_token = access.create_token
-    list_tokens = access.list_tokens
-    revoke_token = access.revoke_token
-    authenticate = access.authenticate
+    create_token = tokens.create_token
+    list_tokens = tokens.list_tokens
+    revoke_token = tokens.revoke_token
+    authenticate = tokens.authenticate
 
     def __enter__(self) -> Self:
         return self

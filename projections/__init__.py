@@ -1,1 +1,1 @@
-"""Pure folds from events to statements, bills and balances, and the read model made from them."""
+"""What follows from the events: statements, bills and derived tables. It writes no event."""

@@ -1,1 +1,1 @@
-"""Exact arithmetic, rate schedules, the pricing of one read, and the programs as data."""
+"""What a tariff says: exact arithmetic, schedules, programs and statements. No events and no SQL."""

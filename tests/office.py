@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 
 from nemledger import Ledger, Refused
-from projections.postings import amounts_by_kind
+from projections.bills.postings import amounts_by_kind
 from tariffs.calendar import add_months
 from tests.support import interconnected, rate_book, read
 

@@ -9,8 +9,8 @@ import msgspec
 import pytest
 
 from nemledger import Ledger
-from nemledger.replaying import load
-from projections.editions import replay
+from nemledger.accounts.replaying import load
+from projections.fold.editions import replay
 from tests.histories import corrections, history
 from tests.support import NEMLEDGER, jsonl
 

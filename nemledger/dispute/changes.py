@@ -8,10 +8,10 @@ from decimal import Decimal
 import msgspec
 
 from ledger.events import AnyEvent
-from nemledger import wording
+from nemledger.common import wording
 from nemledger.dispute.descriptions import describe
 from nemledger.dispute.phrases import kwh, spaced
-from projections.attribution import Effect, same_hold, total_of
+from projections.causes.attribution import Effect, same_hold, total_of
 from tariffs.exact import NO_MONEY, cents, dollars
 from tariffs.statement import Line, LineKind, Statement
 

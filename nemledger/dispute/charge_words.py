@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from ledger.events import ProgramPricesPublished
-from nemledger import wording
+from nemledger.common import wording
 from nemledger.dispute.phrases import added_up, count, day, kwh, listed
 from nemledger.dispute.workings import Workings
-from projections.provenance import Origin
-from tariffs.charges import Part
-from tariffs.energy import minimum_charge, tier_limits
+from projections.fold.provenance import Origin
 from tariffs.exact import NO_MONEY, dollars, figure
-from tariffs.riders import riders_in_force
-from tariffs.segments import Span
+from tariffs.pricing.charges import Part
+from tariffs.pricing.energy import minimum_charge, tier_limits
+from tariffs.pricing.riders import riders_in_force
+from tariffs.pricing.segments import Span
 from tariffs.statement import Line
 
 Words = tuple[str, str, Sequence[Origin]]

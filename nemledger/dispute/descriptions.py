@@ -9,7 +9,7 @@ from ledger import events
 from ledger.events import AnyEvent
 from ledger.stream import Stream, target_of
 from nemledger.dispute.phrases import kwh, listed, signed, spaced
-from projections.bills import totals_of
+from projections.bills.issued import totals_of
 from tariffs.exact import dollars, figure
 from tariffs.usage import totals
 

@@ -6,29 +6,29 @@ from decimal import Decimal
 
 import msgspec
 
-from ledger.application import Store
-from ledger.batch import Batch
-from ledger.checks.values import is_name
+from ledger.admission.batch import Batch
+from ledger.admission.checks.values import is_name
+from ledger.admission.parsing import Submission
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import refusal
 from ledger.events import BillEvent
-from ledger.parsing import Submission
+from ledger.ports import Reader
 from ledger.rate_book import RateBook
 from ledger.records import RATE_BOOK
-from nemledger.appending import Numbered, numbered, rehearse
+from nemledger.accounts.appending import Numbered, numbered, rehearse
+from nemledger.accounts.moments import When, position
+from nemledger.accounts.replaying import load, no_such_account
+from nemledger.common.sources import Source
 from nemledger.dispute.changes import Cause, StatementChange, causes_of, compare
 from nemledger.dispute.descriptions import events_by_id
 from nemledger.dispute.phrases import count, signed
 from nemledger.intake.json_lines import EventFile
 from nemledger.intake.plausibility import doubts
-from nemledger.intake.sources import Source
-from nemledger.moments import When, position
-from nemledger.replaying import load, no_such_account
-from projections.attribution import Attribution, attribute, changed_read_dates
-from projections.bills import balance_of
-from projections.editions import replay
-from projections.postings import postings
-from projections.write_offs import write_offs
+from projections.bills.issued import balance_of
+from projections.bills.postings import postings
+from projections.bills.write_offs import write_offs
+from projections.causes.attribution import Attribution, attribute, changed_read_dates
+from projections.fold.editions import replay
 from tariffs.exact import NO_MONEY, cents, dollars, exact
 from tariffs.statement import Hold
 
@@ -57,7 +57,7 @@ class Diff(msgspec.Struct, frozen=True):
 
 
 @exact
-def diff(ledger: Store, account: str, start: When, end: When = None) -> Diff:
+def diff(ledger: Reader, account: str, start: When, end: When = None) -> Diff:
     """`start` may be before the ledger knew the account."""
     first = position(ledger, start)
     loaded, book, last = load(ledger, account, end)
@@ -67,12 +67,12 @@ def diff(ledger: Store, account: str, start: When, end: When = None) -> Diff:
     return _diff(loaded, book, first, last)
 
 
-def what_if(ledger: Store, account: str, events: Iterable[Submission]) -> Diff:
+def what_if(ledger: Reader, account: str, events: Iterable[Submission]) -> Diff:
     """The events are checked as `append` checks them, and are not stored. They may open the account."""
     return _what_if(ledger, account, numbered(events), ())
 
 
-def what_if_file(ledger: Store, account: str, source: Source | EventFile, *, encoding: str | None = None) -> Diff:
+def what_if_file(ledger: Reader, account: str, source: Source | EventFile, *, encoding: str | None = None) -> Diff:
     """As `what_if`, from a path or a binary stream of JSON Lines."""
     with nullcontext(source) if isinstance(source, EventFile) else EventFile(source, encoding) as file:
         return _what_if(ledger, account, file, file.warnings)
@@ -93,7 +93,7 @@ def rehearsed_diff(stored: CustomerGenerator, batch: Batch, book: RateBook) -> D
 
 
 @exact
-def _what_if(ledger: Store, account: str, events: Numbered, warnings: Iterable[str]) -> Diff:
+def _what_if(ledger: Reader, account: str, events: Numbered, warnings: Iterable[str]) -> Diff:
     if not (isinstance(account, str) and is_name(account)):
         raise no_such_account(ledger, account)
     batch = rehearse(ledger, events)

@@ -10,16 +10,15 @@ from typing import Any
 
 import msgspec
 
-from ledger.application import Store
-from ledger.checks.values import is_name
-from ledger.codec import from_entry
+from ledger.admission.checks.values import is_name
+from ledger.admission.parsing import parse
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import NotFound, quoted, refusal
 from ledger.events import AdjustmentPosted, AnyEvent, DatedEvent, Event, SubmittedEvent, Voided
-from ledger.parsing import parse
+from ledger.ports import Reader
 from ledger.records import RATE_BOOK, Recorded, account_of
+from nemledger.accounts.replaying import load
 from nemledger.intake.identity import digest, rivals
-from nemledger.replaying import load
 from tariffs.exact import exact
 
 Day = date | str
@@ -27,7 +26,7 @@ Figure = Decimal | int | str
 
 
 @exact
-def draft_voiding(ledger: Store, id: str, *, reason: str, actor: str | None = None) -> list[Event]:
+def draft_voiding(ledger: Reader, id: str, *, reason: str, actor: str | None = None) -> list[Event]:
     """Take an account's event, or one of the rate book, out of force."""
     require_reason(reason)
     record = find_event(ledger, id)
@@ -41,7 +40,7 @@ def draft_voiding(ledger: Store, id: str, *, reason: str, actor: str | None = No
 
 
 def draft_surplus_election(
-    ledger: Store,
+    ledger: Reader,
     account: str,
     on: Day,
     option: str,
@@ -58,7 +57,7 @@ def draft_surplus_election(
 
 
 def draft_billing_election(
-    ledger: Store,
+    ledger: Reader,
     account: str,
     on: Day,
     billing: str,
@@ -71,7 +70,7 @@ def draft_billing_election(
 
 
 def draft_adjustment(
-    ledger: Store,
+    ledger: Reader,
     account: str,
     on: Day,
     amount: Figure,
@@ -87,7 +86,7 @@ def draft_adjustment(
 
 
 def draft_rate_change(
-    ledger: Store,
+    ledger: Reader,
     account: str,
     on: Day,
     rate: str,
@@ -101,7 +100,7 @@ def draft_rate_change(
 
 @exact
 def draft_termination(
-    ledger: Store,
+    ledger: Reader,
     account: str,
     on: Day,
     *,
@@ -128,11 +127,11 @@ def require_reason(reason: object) -> None:
         raise refusal("it is missing", "Say why: the reason stays in the log", field="reason")
 
 
-def find_event(ledger: Store, id: str) -> Recorded | None:
+def find_event(ledger: Reader, id: str) -> Recorded | None:
     # A bill's id may be longer than a name, and no id has what a database cannot hold.
     is_possible = isinstance(id, str) and (id.isprintable() or is_name(id))
-    found = ledger.event_log.with_ids([id]) if is_possible else []
-    return from_entry(found[0]) if found else None
+    found = ledger.records_with_ids([id]) if is_possible else []
+    return found[0] if found else None
 
 
 def checked(kind: str, **fields: Any) -> SubmittedEvent:
@@ -150,7 +149,7 @@ def substance(event: AnyEvent, **cleared: Any) -> AnyEvent:
 
 
 @exact
-def _draft(ledger: Store, kind: str, account: str, reason: str | None, actor: str | None, **fields: Any) -> Event:
+def _draft(ledger: Reader, kind: str, account: str, reason: str | None, actor: str | None, **fields: Any) -> Event:
     loaded, _, _ = load(ledger, account)
     event = checked(kind, account=account, reason=reason, actor=actor, **fields)
     alike = (record.event for record in loaded.records if type(record.event) is type(event))

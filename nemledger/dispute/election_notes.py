@@ -9,8 +9,8 @@ from nemledger.dispute.descriptions import SURPLUS_OPTIONS
 from nemledger.dispute.explanation import Note
 from nemledger.dispute.phrases import count, day, spaced
 from nemledger.dispute.workings import Workings
-from projections.period import open_period
-from projections.surplus import Surplus, compensate
+from projections.fold.period import open_period
+from projections.fold.surplus import Surplus, compensate
 from tariffs.exact import ZERO
 from tariffs.statement import Unknown
 

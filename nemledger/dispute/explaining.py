@@ -5,27 +5,27 @@ from datetime import date
 
 import msgspec
 
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import NotFound, quoted
+from ledger.ports import Reader
 from ledger.rate_book import RateBook
-from nemledger.bill_lookup import find_bill, parse_bill
+from nemledger.accounts.bill_lookup import find_bill, parse_bill
+from nemledger.accounts.moments import When
+from nemledger.accounts.replaying import load
 from nemledger.dispute.descriptions import describe, events_by_id
 from nemledger.dispute.explanation import Explanation, Note, SourceEvent
 from nemledger.dispute.revisions import between_revisions, not_reproduced, revisions_of, since
-from nemledger.moments import When
-from nemledger.replaying import load
-from projections.attribution import by_read_date, changed_read_dates
-from projections.bills import Bill, bill_of
-from projections.editions import current_edition, replay
-from projections.fold import Replay
+from projections.bills.issued import Bill, bill_of
+from projections.causes.attribution import by_read_date, changed_read_dates
+from projections.fold.editions import current_edition, replay
+from projections.fold.replay import Replay
 from tariffs.exact import exact
 
 replace = msgspec.structs.replace
 
 
 @exact
-def explain(ledger: Store, bill: str, revision: int | None = None, as_of: When = None) -> Explanation:
+def explain(ledger: Reader, bill: str, revision: int | None = None, as_of: When = None) -> Explanation:
     """`bill` is ACCOUNT/READ-DATE. Explains that revision, or the latest, or a statement that is not billed yet."""
     name, read_date = parse_bill(bill)
     account, book, at = load(ledger, name, as_of)

@@ -7,7 +7,7 @@ from typing import Literal
 import msgspec
 
 from nemledger.dispute.revisions import RevisionChange
-from projections.provenance import Origin
+from projections.fold.provenance import Origin
 from tariffs.statement import LineKind, Statement
 
 NoteKind = Literal[

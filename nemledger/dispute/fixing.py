@@ -5,19 +5,18 @@ from decimal import Decimal
 
 import msgspec
 
-from ledger import index
-from ledger.application import Store
-from ledger.batch import Batch
+from ledger.admission.batch import Batch
+from ledger.admission.parsing import Submission
 from ledger.errors import Problem, VersionConflict, quoted
 from ledger.events import AnyEvent
-from ledger.parsing import Submission
+from ledger.ports import Reader, Writer
 from ledger.records import RATE_BOOK, account_of, account_stream
-from nemledger.appending import Receipt, append, numbered, rehearse
+from nemledger.accounts.appending import Receipt, append_numbered, numbered, rehearse
+from nemledger.accounts.moments import position
+from nemledger.common.partitions import Progress
 from nemledger.dispute.descriptions import describe, events_by_id
 from nemledger.dispute.diffing import Diff, rehearsed_diff
-from nemledger.moments import position
-from nemledger.partitions import Progress
-from projections.attribution import same_hold
+from projections.causes.attribution import same_hold
 from tariffs.exact import NO_MONEY, exact
 from tariffs.statement import Hold
 
@@ -50,7 +49,7 @@ class Preview(msgspec.Struct, frozen=True):
 
 
 @exact
-def preview(ledger: Store, events: Iterable[Submission], *, progress: Progress | None = None) -> Preview:
+def preview(ledger: Reader, events: Iterable[Submission], *, progress: Progress | None = None) -> Preview:
     """Checks the events as `append` does, and writes nothing."""
     batch = rehearse(ledger, numbered(events))
     book, staged = batch.book, list(batch.staged.values())
@@ -83,25 +82,25 @@ def preview(ledger: Store, events: Iterable[Submission], *, progress: Progress |
 
 
 def confirm(
-    ledger: Store, events: Iterable[Submission], previewed_at: int, *, recorded_by: str | None = None
+    ledger: Writer, events: Iterable[Submission], previewed_at: int, *, recorded_by: str | None = None
 ) -> Receipt:
-    """Store what `preview` showed at a position. Sending it again is harmless.
+    """Reader what `preview` showed at a position. Sending it again is harmless.
 
     Raises `VersionConflict` if an account that it concerns, or the rate book, has been written to since.
     """
     listed = [event for _, event in numbered(events)]
-    with ledger.database.writing():
-        moved = ledger.event_log.last_positions(position(ledger, previewed_at), position(ledger))
+    with ledger.writing():
+        moved = ledger.streams_written(position(ledger, previewed_at), position(ledger))
         if moved and (batch := rehearse(ledger, numbered(listed))).staged:
             streams = [RATE_BOOK, *map(account_stream, sorted(_concerned(ledger, batch)))]
             if stream := next((each for each in streams if each in moved), None):
                 what = "the rate book" if stream == RATE_BOOK else f"account {quoted(account_of(stream))}"
                 message = f"{what} changed at position {moved[stream]}, after the preview at position {previewed_at}"
                 raise VersionConflict([Problem(message=message, cure="Look at the effect again, then confirm")])
-        return append(ledger, listed, recorded_by=recorded_by)
+        return append_numbered(ledger, numbered(listed), recorded_by=recorded_by)
 
 
-def _concerned(ledger: Store, batch: Batch) -> set[str]:
+def _concerned(ledger: Reader, batch: Batch) -> set[str]:
     """The accounts that a batch names, and every one that could be billed by what it does to the rate book."""
     book, names, subjects = batch.book, set(), set()
     for record in batch.staged.values():
@@ -109,4 +108,4 @@ def _concerned(ledger: Store, batch: Batch) -> set[str]:
             names.add(account_of(record.originator_id))
         elif subject := book.subjects.get(record.event.id):
             subjects |= book.felt_through(subject)
-    return names.union(*(index.users_of(ledger.database, kind, name) for kind, name in subjects))
+    return names.union(*(ledger.users_of(kind, name) for kind, name in subjects))

@@ -10,7 +10,7 @@ from nemledger.dispute.explanation import Note
 from nemledger.dispute.phrases import day, kwh, signed
 from nemledger.dispute.workings import Workings
 from tariffs.exact import dollars
-from tariffs.riders import riders_in_force
+from tariffs.pricing.riders import riders_in_force
 
 
 def notes_on(workings: Workings, now: CustomerGenerator) -> list[Note]:

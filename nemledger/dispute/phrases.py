@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from nemledger.wording import MONTHS
+from nemledger.common.wording import MONTHS
 from tariffs.exact import dollars, figure
 
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import msgspec
 
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import NotFound, Refused, quoted, refusal, suggestion
 from ledger.events import Event, MeterRead, Voided
-from nemledger.bill_lookup import parse_bill
+from ledger.ports import Reader
+from nemledger.accounts.bill_lookup import parse_bill
+from nemledger.accounts.replaying import load
 from nemledger.dispute.drafts import Day, Figure, checked, find_event, require_reason, substance, with_derived_id
-from nemledger.replaying import load
 from tariffs.exact import exact
 from tariffs.usage import totals
 
@@ -22,7 +22,7 @@ Registers = Mapping[str, Mapping[str, Figure]]
 
 @exact
 def draft_read_correction(
-    ledger: Store,
+    ledger: Reader,
     read: str,
     *,
     reason: str,
@@ -68,7 +68,7 @@ def _given(**fields: Any) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None}
 
 
-def _locate(ledger: Store, name: str, meter: str | None) -> tuple[CustomerGenerator, MeterRead, MeterRead]:
+def _locate(ledger: Reader, name: str, meter: str | None) -> tuple[CustomerGenerator, MeterRead, MeterRead]:
     """The account, the read that was named, and the one that is in force in its place."""
     record = find_event(ledger, name)
     if record and isinstance(record.event, MeterRead):

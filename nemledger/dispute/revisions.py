@@ -6,18 +6,18 @@ from itertools import pairwise
 
 import msgspec
 
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Damaged, quoted, refusal
 from ledger.events import RESERVED_PREFIX, BillEvent
+from ledger.ports import Reader
 from ledger.rate_book import RateBook
-from nemledger.bill_lookup import find_bill, parse_bill
+from nemledger.accounts.bill_lookup import find_bill, parse_bill
+from nemledger.accounts.moments import When
+from nemledger.accounts.replaying import load
 from nemledger.dispute.changes import Cause, FigureChange, LineChange, causes_of, compare
 from nemledger.dispute.descriptions import events_by_id
-from nemledger.moments import When
-from nemledger.replaying import load
-from projections.attribution import attribute, changed_read_dates, total_of
-from projections.bills import Bill, bill_of
+from projections.bills.issued import Bill, bill_of
+from projections.causes.attribution import attribute, changed_read_dates, total_of
 from tariffs.exact import cents, exact
 from tariffs.statement import Statement
 
@@ -45,7 +45,7 @@ class Revisions(msgspec.Struct, frozen=True):
 
 @exact
 def compare_revisions(
-    ledger: Store, bill: str, first: int | None = None, second: int | None = None, as_of: When = None
+    ledger: Reader, bill: str, first: int | None = None, second: int | None = None, as_of: When = None
 ) -> Revisions:
     """Every revision or, given `first` or `second`, those two. They default to revision 1 and the latest."""
     name, read_date = parse_bill(bill)

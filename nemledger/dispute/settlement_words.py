@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from ledger.events import ProgramPricesPublished
-from nemledger import wording
+from nemledger.common import wording
 from nemledger.dispute.charge_words import Words, price_source, product
 from nemledger.dispute.descriptions import SURPLUS_OPTIONS
 from nemledger.dispute.explanation import ExplainedCarryover
 from nemledger.dispute.phrases import added_up, day, kwh, listed
 from nemledger.dispute.workings import Workings
-from projections.provenance import Origin
+from projections.fold.provenance import Origin
 from tariffs.exact import NO_MONEY, dollars, figure
 from tariffs.statement import Line
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 
-from nemledger import wording
+from nemledger.common import wording
 from nemledger.dispute.phrases import count, day, kwh, signed
 from nemledger.dispute.revisions import RevisionChange
-from projections.bills import Bill
-from projections.step import Step
+from projections.bills.issued import Bill
+from projections.fold.step import Step
 from tariffs.exact import dollars
 from tariffs.statement import Statement
 

@@ -5,15 +5,15 @@ from typing import Literal
 
 import msgspec
 
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator
 from ledger.events import AnyEvent, BillCancelled, BillEvent, PeakDemandDeclared, Voided
+from ledger.ports import Reader
 from ledger.rate_book import RateBook
 from ledger.records import RATE_BOOK, Recorded
 from ledger.stream import target_of
+from nemledger.accounts.moments import When
+from nemledger.accounts.replaying import load
 from nemledger.dispute.descriptions import describe, events_by_id, true_on
-from nemledger.moments import When
-from nemledger.replaying import load
 from tariffs.exact import exact
 
 Standing = Literal["in_force", "replaced", "voided", "revised", "cancelled"]
@@ -52,7 +52,7 @@ class Timeline(msgspec.Struct, frozen=True):
 
 
 @exact
-def timeline(ledger: Store, account: str, as_of: When = None) -> Timeline:
+def timeline(ledger: Reader, account: str, as_of: When = None) -> Timeline:
     loaded, book, at = load(ledger, account, as_of)
     known, retired_by = events_by_id(loaded, book), loaded.retired_by | book.retired_by
     latest: dict[date, BillEvent] = {}

@@ -7,9 +7,9 @@ import msgspec
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
-from projections.fold import Replay
-from projections.provenance import Provenance, period_so_far, trace
-from projections.step import Step
+from projections.fold.provenance import Provenance, period_so_far, trace
+from projections.fold.replay import Replay
+from projections.fold.step import Step
 from tariffs.program import Rules
 
 

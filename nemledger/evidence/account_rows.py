@@ -2,11 +2,11 @@
 
 import msgspec
 
-from ledger.application import Store
-from ledger.checks.values import is_name
+from ledger.admission.checks.values import is_name
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
 from ledger.records import RATE_BOOK, Row, account_stream
+from ledger.storage.application import Store
 from nemledger.evidence.findings import Failure
 from nemledger.evidence.stored import LogReader
 from nemledger.evidence.streams import rate_book_of

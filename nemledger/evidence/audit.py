@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import msgspec
 
-from ledger import chain, tables
-from ledger.application import Store
 from ledger.errors import Damaged, refusal
-from nemledger import partitions
+from ledger.storage import chain, tables
+from ledger.storage.application import Store
+from nemledger.common import partitions
+from nemledger.common.logs import log
+from nemledger.common.partitions import Progress, Workers
 from nemledger.evidence.findings import MAX_FAILURES, Failure, Findings
-from nemledger.logs import log
-from nemledger.partitions import Progress, Workers
 from tariffs.exact import exact
 
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import msgspec
 
-from ledger.application import Store
-from ledger.database import Database
 from ledger.errors import Damaged, refusal
-from ledger.faults import explain_fault
+from ledger.storage.application import Store
+from ledger.storage.database import Database
+from ledger.storage.faults import explain_fault
+from nemledger.common.files import drafting, name_of
+from nemledger.common.partitions import Progress
 from nemledger.evidence.audit import Audit, audit
-from nemledger.files import drafting, name_of
-from nemledger.partitions import Progress
 
 
 class Backup(msgspec.Struct, frozen=True):

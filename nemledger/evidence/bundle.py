@@ -4,11 +4,11 @@ from hashlib import sha256
 
 import msgspec
 
-from ledger import chain
-from ledger.application import Store
 from ledger.errors import Damaged, quoted, refusal
-from nemledger.files import File, name_of, writing
-from nemledger.replaying import no_such_account
+from ledger.storage import chain
+from ledger.storage.application import Store
+from nemledger.accounts.replaying import no_such_account
+from nemledger.common.files import File, name_of, writing
 from tariffs.exact import exact
 
 BUNDLE_FORMAT = "nemledger-bundle"

@@ -4,9 +4,9 @@ from contextlib import suppress
 from hashlib import sha256
 from typing import IO
 
-from ledger import chain
 from ledger.errors import Refused, quoted, refusal
 from ledger.records import RATE_BOOK, Row, account_of, account_stream
+from ledger.storage import chain
 from nemledger.evidence.bundle import BUNDLE_FORMAT, MAX_BUNDLE_BYTES, Ending
 from nemledger.evidence.findings import Failure, Findings
 from nemledger.evidence.lines import FORMAT_VERSION, Header, decoded, line_of, lines_in, row_of

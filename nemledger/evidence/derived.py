@@ -6,20 +6,21 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from ledger import capacity, tables
+from ledger import capacity
+from ledger.admission.checks.values import is_name
 from ledger.capacity import Timeline
-from ledger.checks.values import is_name
-from ledger.database import Database
 from ledger.errors import quoted
-from ledger.index import Use
+from ledger.ports import Use
+from ledger.storage import tables
+from ledger.storage.database import Database
 from nemledger.evidence.findings import Failure
 from nemledger.evidence.schema import is_intact
 from nemledger.evidence.stored import Span, last_position, query, within
-from projections import read_model
-from projections.editions import current_edition
-from projections.postings import postings
-from projections.summary import summarise
-from projections.verification import Folds
+from projections.bills.postings import postings
+from projections.bills.verification import Folds
+from projections.cache import read_model
+from projections.cache.summary import summarise
+from projections.fold.editions import current_edition
 from tariffs.exact import tidy
 
 _FIELDS = [column.name for column in tables.accounts.c]

@@ -7,7 +7,7 @@ from typing import IO, Annotated, TypeVar
 import msgspec
 
 from ledger.records import Row, to_microseconds
-from nemledger.files import MAX_LINE_BYTES
+from nemledger.common.files import MAX_LINE_BYTES
 
 T = TypeVar("T")
 

@@ -2,13 +2,13 @@
 
 import msgspec
 
-from ledger import chain
-from ledger.application import Store
 from ledger.errors import Damaged
 from ledger.records import Row
-from ledger.tables import events
-from nemledger.files import File, name_of, writing
-from nemledger.partitions import Progress
+from ledger.storage import chain
+from ledger.storage.application import Store
+from ledger.storage.tables import events
+from nemledger.common.files import File, name_of, writing
+from nemledger.common.partitions import Progress
 
 LOG_FORMAT = "nemledger-log"
 _ROWS_PER_PAGE = 1000

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import IO
 
-from ledger import chain
 from ledger.errors import Refused, quoted, refusal
 from ledger.records import Row
+from ledger.storage import chain
 from nemledger.evidence.lines import FORMAT_VERSION, Header, decoded, lines_in, row_of
 from nemledger.evidence.log_export import LOG_FORMAT
 from nemledger.evidence.streams import LAST_MOMENT, UNCHAINED, read_row

@@ -4,15 +4,15 @@ from collections import Counter
 
 import msgspec
 
-from ledger import chain
-from ledger.application import Store
 from ledger.errors import Refused, quoted, refusal
-from ledger.log import chunked
 from ledger.records import Row
-from nemledger.files import File, name_of, reading
-from nemledger.listing import rebuild
-from nemledger.logs import log
-from nemledger.partitions import Progress
+from ledger.storage import chain
+from ledger.storage.application import Store
+from ledger.storage.log import chunked
+from nemledger.accounts.listing import rebuild
+from nemledger.common.files import File, name_of, reading
+from nemledger.common.logs import log
+from nemledger.common.partitions import Progress
 
 _ROWS_PER_STEP = 1000
 
@@ -33,7 +33,7 @@ def import_log(ledger: Store, file: File, *, progress: Progress | None = None) -
     name, stored = name_of(file), ledger.event_log
     with reading(file) as stream:
         source = LogFile(stream, name)
-        with ledger.database.writing():
+        with ledger.writing():
             start = stored.head().position
             for rows in chunked(source, _ROWS_PER_STEP):
                 if shared := [row for row in rows if row.position <= start]:

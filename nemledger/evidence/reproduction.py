@@ -5,14 +5,14 @@ from hashlib import sha256
 
 import msgspec
 
-from ledger.application import Store
 from ledger.errors import Damaged
 from ledger.events import BillIssued
-from nemledger.bill_lookup import find_bill, parse_bill
+from ledger.storage.application import Store
+from nemledger.accounts.bill_lookup import find_bill, parse_bill
+from nemledger.accounts.replaying import no_such_account
 from nemledger.evidence.findings import Failure
-from nemledger.replaying import no_such_account
-from projections.bills import encode_statement, statement_of
-from projections.editions import fold_of
+from projections.bills.issued import encode_statement, statement_of
+from projections.fold.editions import fold_of
 from tariffs.exact import exact
 from tariffs.statement import Statement
 
@@ -43,7 +43,7 @@ def reproduce(ledger: Store, bill: str, revision: int | None = None) -> Reproduc
     from nemledger.evidence.account_rows import account_rows
     from nemledger.evidence.stored import last_position
     from nemledger.evidence.streams import bill_failures
-    from projections.verification import Folds
+    from projections.bills.verification import Folds
 
     name, read_date = parse_bill(bill)
     found = account_rows(ledger, name, last_position(ledger.database))

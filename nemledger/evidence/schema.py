@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from sqlalchemy import Table, inspect
 
-from ledger.database import Database
-from ledger.tables import events
+from ledger.storage.database import Database
+from ledger.storage.tables import events
 from nemledger.evidence.findings import Failure
 from nemledger.evidence.stored import query
 

@@ -7,22 +7,22 @@ from uuid import uuid4
 import msgspec
 
 from ledger import capacity
-from ledger.application import Store
+from ledger.admission.checks.values import is_name
 from ledger.capacity import Timeline
-from ledger.checks.values import is_name
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Damaged, LedgerError, quoted
-from ledger.index import Use
-from ledger.log import chunked
+from ledger.ports import Use
 from ledger.rate_book import RateBook
 from ledger.records import ACCOUNT_PREFIX, RATE_BOOK, account_of
-from ledger.tables import events
+from ledger.storage.application import Store
+from ledger.storage.log import chunked
+from ledger.storage.tables import events
+from nemledger.common.partitions import ACCOUNTS_PER_PARTITION
 from nemledger.evidence.derived import Summaries
 from nemledger.evidence.findings import Failure
 from nemledger.evidence.stored import LogReader, Span, query, scanning
 from nemledger.evidence.streams import CheckedStream, bill_failures, count_bills, rate_book_of
-from nemledger.partitions import ACCOUNTS_PER_PARTITION
-from projections.verification import Folds
+from projections.bills.verification import Folds
 from tariffs.exact import exact
 
 # Few enough that their years of 15-minute reads fit in memory together.

@@ -7,10 +7,10 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from ledger import chain
-from ledger.database import Database
 from ledger.records import ACCOUNT_PREFIX, RATE_BOOK, Row
-from ledger.tables import events
+from ledger.storage import chain
+from ledger.storage.database import Database
+from ledger.storage.tables import events
 from nemledger.evidence.findings import Failure
 from nemledger.evidence.streams import (
     COLUMN_TYPES,

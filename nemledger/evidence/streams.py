@@ -7,15 +7,15 @@ from typing import Any
 
 import msgspec
 
-from ledger import chain
-from ledger.checks.values import is_name
-from ledger.codec import from_row
+from ledger.admission.checks.values import is_name
 from ledger.errors import LedgerError, NewerLedger, quoted
 from ledger.events import RESERVED_PREFIX, BillEvent
 from ledger.rate_book import RateBook
 from ledger.records import ACCOUNT_PREFIX, RATE_BOOK, Recorded, Row, account_of, stream_of, to_microseconds
+from ledger.storage import chain
+from ledger.storage.codec import from_row
 from nemledger.evidence.findings import Failure
-from projections.verification import Folds, faulty_bills
+from projections.bills.verification import Folds, faulty_bills
 
 COLUMN_TYPES = tuple(field.type for field in msgspec.structs.fields(Row))
 LAST_MOMENT = to_microseconds(datetime.max.replace(tzinfo=UTC))

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
-from ledger import chain
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
 from ledger.records import RATE_BOOK, account_stream
+from ledger.storage import chain
+from ledger.storage.application import Store
+from nemledger.common.files import File, name_of, reading
 from nemledger.evidence.findings import Failure, Findings
-from nemledger.files import File, name_of, reading
 from tariffs.exact import exact
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def verify(file: File, ledger: Store | None = None) -> Verification:
     """`file` is a path or a binary stream. Raises `Refused` only if it is no bundle at all."""
     from nemledger.evidence.bundle_file import BundleFile
     from nemledger.evidence.streams import bill_failures, check_stream, count_bills, rate_book_of
-    from projections.verification import Folds
+    from projections.bills.verification import Folds
 
     findings = Findings()
     with reading(file) as stream:

@@ -11,10 +11,10 @@ from typing import IO, Self
 
 import msgspec
 
+from ledger.admission.parsing import MAX_LINE_BYTES
 from ledger.errors import refusal
-from ledger.parsing import MAX_LINE_BYTES
+from nemledger.common.sources import Source, seekable
 from nemledger.intake.encoding import detect_encoding
-from nemledger.intake.sources import Source, seekable
 
 MAX_FILE_BYTES = 16 * 2**30
 MAX_ARRAY_BYTES = 64 * 2**20

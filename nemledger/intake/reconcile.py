@@ -1,16 +1,16 @@
-"""Store what a file adds to the ledger: nothing twice, and nothing changed unless the caller says so."""
+"""Reader what a file adds to the ledger: nothing twice, and nothing changed unless the caller says so."""
 
 from collections.abc import Iterable
 
-from ledger.application import Store
-from ledger.batch import MAX_PROBLEMS
-from ledger.checks.values import is_name
+from ledger.admission.batch import MAX_PROBLEMS
+from ledger.admission.checks.values import is_name
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Refused
 from ledger.events import AccountEvent, Event
-from ledger.log import chunked
+from ledger.ports import Writer
 from ledger.records import account_stream
-from nemledger.appending import Receipt, append_numbered
+from ledger.storage.log import chunked
+from nemledger.accounts.appending import Receipt, append_numbered
 from tariffs.exact import exact
 
 MAX_WARNINGS = 200
@@ -25,7 +25,7 @@ class ImportReceipt(Receipt, frozen=True):
 
 @exact
 def reconcile(
-    ledger: Store,
+    ledger: Writer,
     events: Iterable[tuple[int, AccountEvent]],
     *,
     correct: bool = False,
@@ -47,7 +47,7 @@ def reconcile(
         by_account.setdefault(event.account, []).append((line, event))
     comparison = Comparison(correct, reason)
     # Compared under the write lock, or two imports at once could each find a payment new.
-    with ledger.database.reading() if dry_run else ledger.database.writing():
+    with ledger.reading() if dry_run else ledger.writing():
         for names in chunked(by_account, 50):
             found = {a.account: a for a in ledger.customer_generators([n for n in names if is_name(n)])}
             for name in names:

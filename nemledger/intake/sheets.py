@@ -10,9 +10,9 @@ from itertools import islice
 from typing import IO, Self
 
 from ledger.errors import refusal
+from nemledger.common.sources import Source, seekable
 from nemledger.intake.cells import TextOptions
 from nemledger.intake.encoding import detect_encoding
-from nemledger.intake.sources import Source, seekable
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_ROWS = 5_000_000

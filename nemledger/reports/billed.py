@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator
 from ledger.events import BillEvent, BillIssued, BroughtForward, MoneyEvent
+from ledger.ports import Reader
 from ledger.rate_book import RateBook
 from ledger.records import Recorded
-from nemledger.replaying import every_account
+from nemledger.accounts.replaying import every_account
 from nemledger.reports.model import Query, ReportFlag
-from projections.bills import Balance, balance_of, latest_revisions
-from projections.editions import replay
-from projections.postings import postings
+from projections.bills.issued import Balance, balance_of, latest_revisions
+from projections.bills.postings import postings
+from projections.fold.editions import replay
 
 # A monthly read is at most 33 days after the one before.
 _OVERDUE = timedelta(35)
 
 
-def flagged_accounts(ledger: Store, query: Query) -> Iterator[tuple[CustomerGenerator, list[ReportFlag]]]:
+def flagged_accounts(ledger: Reader, query: Query) -> Iterator[tuple[CustomerGenerator, list[ReportFlag]]]:
     book = ledger.rate_book().as_of(query.at)
     return ((account, list(_flags(account, book, query))) for account in every_account(ledger, query.at))
 

@@ -4,9 +4,9 @@ from collections import Counter
 from datetime import date
 
 from ledger import capacity
-from ledger.application import Store
-from ledger.invariants.caps import cap_on
-from nemledger.replaying import every_account
+from ledger.admission.invariants.caps import cap_on
+from ledger.ports import Reader
+from nemledger.accounts.replaying import every_account
 from nemledger.reports.model import Query, ReportColumn, Row, Table, totals_of
 from tariffs.exact import ZERO, cents, tidy
 
@@ -28,7 +28,7 @@ _NOTES = (
 _NO_PEAK = "the percentage cap is unknown: no PeakDemandDeclared is in force"
 
 
-def cap_use(ledger: Store, query: Query) -> Table:
+def cap_use(ledger: Reader, query: Query) -> Table:
     book, day = ledger.rate_book().as_of(query.at), query.on or date.max
     timelines: dict[str, capacity.Timeline] = {name: {} for name in book.programs}
     accounts: Counter[str] = Counter()

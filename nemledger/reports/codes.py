@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ledger.checks.values import MAX_NAME, is_name
+from ledger.admission.checks.values import MAX_NAME, is_name
 from ledger.errors import quoted, refusal, suggestion
 
 # Illustrative: a utility gives its own. Each kind of statement line is a role of that name.

@@ -6,11 +6,11 @@ from decimal import Decimal
 import msgspec
 
 from ledger import capacity
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator, Service
+from ledger.ports import Reader
 from nemledger.reports.billed import flagged_accounts, standing_bills
 from nemledger.reports.model import Query, ReportColumn, ReportFlag, Row, Table, totals_of
-from projections.bills import statement_of
+from projections.bills.issued import statement_of
 from tariffs.exact import ZERO, tidy
 from tariffs.program import CustomerClass
 
@@ -48,7 +48,7 @@ class _Tally(msgspec.Struct):
     flagged: int = 0
 
 
-def eia861(ledger: Store, query: Query) -> Table:
+def eia861(ledger: Reader, query: Query) -> Table:
     tallies = {
         (technology, sector): _Tally()
         for technology in (*_TECHNOLOGIES.values(), "other")

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import msgspec
 
-from ledger.codec import encode_public
 from ledger.errors import quoted, refusal
+from ledger.storage.codec import encode_public
 from nemledger.reports.model import Cell, Report
 from tariffs.exact import exact
 

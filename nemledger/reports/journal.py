@@ -7,7 +7,7 @@ from operator import itemgetter
 
 import msgspec
 
-from ledger.application import Store
+from ledger.ports import Reader
 from nemledger.reports.billed import flagged_accounts
 from nemledger.reports.journal_entries import Entry, entries
 from nemledger.reports.model import Query, ReportColumn, ReportFlag, Row, Table, totals_of
@@ -36,7 +36,7 @@ _BASIS = {
 }
 
 
-def journal(ledger: Store, query: Query) -> Table:
+def journal(ledger: Reader, query: Query) -> Table:
     rows: list[Row] = []
     flags: list[ReportFlag] = []
     sums: dict[str, tuple[Decimal, Decimal]] = {}

@@ -21,8 +21,8 @@ from ledger.events import (
 )
 from ledger.records import Recorded
 from ledger.stream import target_of
-from projections.bills import statement_of
-from projections.postings import amounts_by_kind
+from projections.bills.issued import statement_of
+from projections.bills.postings import amounts_by_kind
 from tariffs.exact import NO_MONEY, cents
 
 

@@ -6,11 +6,10 @@ from typing import get_args
 
 import msgspec
 
-from ledger.application import Store
-from ledger.checks.values import LAST_DAY, Faults
-from ledger.codec import from_row
+from ledger.admission.checks.values import LAST_DAY, Faults
 from ledger.errors import Refused, quoted, refusal, suggestion
-from nemledger.moments import When, position
+from ledger.ports import Reader
+from nemledger.accounts.moments import When, position
 from nemledger.reports.codes import checked_codes
 from nemledger.reports.model import DatedBy, Query, Report, Table
 from tariffs.calendar import add_months
@@ -47,7 +46,7 @@ REPORT_KINDS = {
 
 @exact
 def report(
-    ledger: Store,
+    ledger: Reader,
     kind: str,
     *,
     start: date | None = None,
@@ -66,8 +65,8 @@ def report(
         raise refusal(f"a journal cannot be dated by {quoted(dated_by)}", "Give recorded or service", field="dated_by")
     at = position(ledger, as_of)
     # The log's own clock stands for today, so that a position always gives the same report.
-    if last := ledger.event_log.row(at):
-        today = from_row(last).recorded_at.date()
+    if last := ledger.record_at(at):
+        today = last.recorded_at.date()
         on = on or (today if kind == "caps" else None)
         if kind == "eia-861":
             end = end or (add_months(start, 12) if start else date(today.year, 1, 1))
@@ -80,7 +79,7 @@ def report(
     return Report(kind=kind, title=REPORT_KINDS[kind].title, as_of=at, start=start, end=end, on=on, **table)
 
 
-def _table(ledger: Store, kind: str, query: Query) -> Table:
+def _table(ledger: Reader, kind: str, query: Query) -> Table:
     from nemledger.reports import cap_use, eia861, journal, liability, true_ups
 
     return {

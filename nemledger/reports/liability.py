@@ -2,14 +2,14 @@
 
 from datetime import date
 
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator
+from ledger.ports import Reader
 from ledger.rate_book import RateBook
 from nemledger.reports.billed import balance_on, flagged_accounts, standing_bills
 from nemledger.reports.model import Query, ReportColumn, ReportFlag, Row, Table, totals_of
-from projections.bills import statement_of
-from projections.period import brought_forward
-from projections.step import carryover_of
+from projections.bills.issued import statement_of
+from projections.fold.period import brought_forward
+from projections.fold.step import carryover_of
 from tariffs.exact import NO_MONEY, ZERO
 from tariffs.statement import Carryover, Unknown
 
@@ -36,7 +36,7 @@ _NOTES = (
 _NOTHING = Carryover(ZERO, NO_MONEY, ZERO)
 
 
-def liability(ledger: Store, query: Query) -> Table:
+def liability(ledger: Reader, query: Query) -> Table:
     book = ledger.rate_book().as_of(query.at)
     rows: list[Row] = []
     flags: list[ReportFlag] = []

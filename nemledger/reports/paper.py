@@ -5,19 +5,14 @@ from decimal import Decimal
 
 import msgspec
 
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator, Service
 from ledger.events import RESERVED_PREFIX, BillEvent, BillIssued, MoneyEvent, PaymentReceived
 from ledger.rate_book import RateBook
 from ledger.records import Recorded
-from nemledger.bill_lookup import find_bill, parse_bill
-from nemledger.moments import When
-from nemledger.replaying import load
+from nemledger.accounts.bill_lookup import find_bill
 from nemledger.reports.billed import balance_on, standing_bills
-from projections.bills import Balance, balance_of, statement_of
-from projections.editions import replay
-from projections.postings import postings
-from tariffs.exact import cents, exact
+from projections.bills.issued import Balance, balance_of, statement_of
+from tariffs.exact import cents
 from tariffs.statement import Statement
 
 _BILLS_CHARTED = 12
@@ -51,27 +46,6 @@ class PaperBill(msgspec.Struct, frozen=True, kw_only=True):
     owed: Balance
     has_later_bills: bool
     due_at_issue: Decimal
-
-
-@exact
-def statement_pdf(ledger: Store, bill: str, revision: int | None = None, *, as_of: When = None) -> bytes:
-    """The bill ACCOUNT/READ-DATE for the customer, in its latest revision unless one is named.
-
-    The bytes are the same each time, until a later revision marks this one as superseded.
-    """
-    from nemledger.reports.pdf.document import render
-
-    name, read_date = parse_bill(bill)
-    account, book, _ = load(ledger, name, as_of)
-    return render(paper_bill(account, book, read_date, revision))
-
-
-@exact
-def is_outdated(ledger: Store, bill: str, as_of: When = None) -> bool:
-    """Whether the next billing run would revise or cancel it. The PDF cannot say so, as it never changes."""
-    name, read_date = parse_bill(bill)
-    account, book, at = load(ledger, name, as_of)
-    return any(posting.event.read_date == read_date for posting in postings(account, book, replay(account, book), at))
 
 
 def paper_bill(account: CustomerGenerator, book: RateBook, read_date: date, revision: int | None) -> PaperBill:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from ledger.application import Store
 from ledger.customer_generator import CustomerGenerator
 from ledger.events import BillIssued
+from ledger.ports import Reader
 from nemledger.reports.billed import flagged_accounts, standing_bills
 from nemledger.reports.model import Query, ReportColumn, ReportFlag, Row, Table, totals_of
-from projections.bills import statement_of
+from projections.bills.issued import statement_of
 from tariffs.exact import tidy
 from tariffs.statement import Statement, TrueUp
 
@@ -38,7 +38,7 @@ _RECS = (
 _BASIS = "Each true-up is the latest revision of an issued bill, and falls in the period of its read date."
 
 
-def register(ledger: Store, query: Query) -> Table:
+def register(ledger: Reader, query: Query) -> Table:
     flags: list[ReportFlag] = []
     rows: list[Row] = [
         (
@@ -51,7 +51,7 @@ def register(ledger: Store, query: Query) -> Table:
     return Table(_REGISTER, rows, totals, [_BASIS], flags)
 
 
-def recs(ledger: Store, query: Query) -> Table:
+def recs(ledger: Reader, query: Query) -> Table:
     flags: list[ReportFlag] = []
     rows: list[Row] = [
         (
@@ -67,7 +67,7 @@ def recs(ledger: Store, query: Query) -> Table:
 
 
 def _true_ups(
-    ledger: Store, query: Query, flags: list[ReportFlag]
+    ledger: Reader, query: Query, flags: list[ReportFlag]
 ) -> Iterator[tuple[CustomerGenerator, BillIssued, Statement, TrueUp]]:
     for account, own_flags in flagged_accounts(ledger, query):
         flags += own_flags

@@ -10,8 +10,8 @@ from typing import Any
 from litestar.types import ASGIApp
 from structlog.contextvars import bound_contextvars, get_contextvars
 
-from nemledger.access import SECRET_PREFIX, Token
-from nemledger.logs import log
+from nemledger.access.tokens import SECRET_PREFIX, Token
+from nemledger.common.logs import log
 
 CONTENT_SECURITY_POLICY = (
     "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"

@@ -10,8 +10,8 @@ from litestar import Request, Response
 from litestar.exceptions import HTTPException
 
 from ledger.errors import IdConflict, LedgerError, NotFound, Problem, Refused, VersionConflict
-from nemledger.logs import log
-from nemledger.permissions import Forbidden
+from nemledger.access.permissions import Forbidden
+from nemledger.common.logs import log
 from nemledger.web.envelope import request_id, token_name
 
 MEDIA_TYPE = "application/problem+json"

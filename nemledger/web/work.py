@@ -17,9 +17,9 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from structlog.contextvars import bound_contextvars, get_contextvars
 
-from ledger.application import Store
 from ledger.errors import Damaged
-from nemledger.partitions import pool
+from ledger.storage.application import Store
+from nemledger.common.partitions import pool
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -66,7 +66,7 @@ async def long(job: Callable[Concatenate[Store, P], R], ledger: Store, /, *args:
 
 def _is_large(ledger: Store) -> bool:
     try:
-        return ledger.event_log.head().position >= EVENTS_WORTH_A_PROCESS
+        return ledger.last_position() >= EVENTS_WORTH_A_PROCESS
     except Damaged:
         # An audit must still run, to say what the damage is.
         return False

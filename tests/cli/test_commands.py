@@ -7,7 +7,7 @@ import jsonschema_rs
 import pytest
 
 from cli.main import COMMANDS
-from nemledger.demo_town import town as demo_events
+from nemledger.demo.town import town as demo_events
 from tests.support import NEMLEDGER, interconnected, jsonl, rate_book, read
 
 EVENTS = [*rate_book(), interconnected(), read("2024-01-01", "2024-02-01", 300, 100)]

@@ -7,7 +7,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 from benchmarks.town import events
-from nemledger import Ledger, Refused, billing
+from nemledger import Ledger, Refused
+from nemledger.office import billing
 
 ACCOUNTS = 120
 

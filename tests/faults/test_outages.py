@@ -12,7 +12,7 @@ import pytest
 from sqlalchemy import make_url
 
 from benchmarks import town
-from ledger import batch
+from ledger.admission import batch
 from nemledger import AccountFilter, Busy, Ledger, ReadOnly, StoreError
 from tests.support import NEMLEDGER, ROOT, interconnected, jsonl, postgres_server, rate_book, read
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from benchmarks import town
 from nemledger import Ledger, NotFound
-from nemledger.partitions import ACCOUNTS_PER_PARTITION
+from nemledger.common.partitions import ACCOUNTS_PER_PARTITION
 from tests.faults.child import Child, together
 from tests.support import flat_schedule, interconnected, jsonl, rate_book, read
 

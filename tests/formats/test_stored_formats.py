@@ -9,7 +9,7 @@ from typing import get_args
 import pytest
 
 from ledger.events import AnyEvent
-from ledger.migrations import known_versions
+from ledger.storage.migrations import known_versions
 from nemledger import Ledger, verify
 from tests.support import read
 

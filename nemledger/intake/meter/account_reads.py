@@ -8,11 +8,12 @@ from zoneinfo import ZoneInfo
 
 from msgspec.structs import replace
 
-from ledger.checks.values import FIRST_DAY, LAST_DAY
+from ledger.admission.checks.values import FIRST_DAY, LAST_DAY
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Refused, quoted, refusal
 from ledger.events import MeterRead
 from ledger.rate_book import RateBook
+from nemledger.common.sources import Source
 from nemledger.intake.meter import points
 from nemledger.intake.meter.clock import local
 from nemledger.intake.meter.cutting import Cutter
@@ -20,7 +21,6 @@ from nemledger.intake.meter.files import read_channels
 from nemledger.intake.meter.merging import NET_ONLY, Meter
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.meter.readings import HOUR, Notes
-from nemledger.intake.sources import Source
 
 _DATES = "--read-dates"
 

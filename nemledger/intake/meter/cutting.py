@@ -9,8 +9,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from msgspec.structs import replace
 
-from ledger.checks.values import FIRST_DAY, LAST_DAY
+from ledger.admission.checks.values import FIRST_DAY, LAST_DAY
 from ledger.events import MeterRead
+from nemledger.common.wording import counted
 from nemledger.intake.meter.clock import local
 from nemledger.intake.meter.gaps import span, what_is_missing
 from nemledger.intake.meter.merging import Meter
@@ -26,7 +27,6 @@ from nemledger.intake.meter.readings import (
     kwh,
 )
 from nemledger.intake.meter.spacing import SHORTEST_MONTH
-from nemledger.wording import counted
 from tariffs.calendar import add_months, local_midnight
 from tariffs.usage import Intervals, Series
 

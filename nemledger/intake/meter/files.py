@@ -13,10 +13,10 @@ import msgspec
 import numpy as np
 
 from ledger.errors import Problem, Refused, quoted, refusal
+from nemledger.common.sources import Source, seekable
 from nemledger.intake.encoding import detect_encoding
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.meter.readings import Channel, Notes, NotMeterData, refuse_if_too_many
-from nemledger.intake.sources import Source, seekable
 
 MAX_FILE_BYTES = 512 * 2**20
 MAX_UNPACKED_BYTES = 512 * 2**20

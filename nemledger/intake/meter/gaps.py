@@ -5,9 +5,9 @@ from datetime import tzinfo
 
 import numpy as np
 
+from nemledger.common.wording import counted
 from nemledger.intake.meter.clock import local, shown
 from nemledger.intake.meter.readings import HOUR, Readings
-from nemledger.wording import counted
 
 _NAMED = 8
 

@@ -7,6 +7,7 @@ from typing import IO
 import numpy as np
 
 from ledger.errors import Problem, quoted, refusal
+from nemledger.common.wording import counted
 from nemledger.intake.meter.espi import ESTIMATED_QUALITIES, KNOWN_QUALITIES, Feed, Resource, parse_feed
 from nemledger.intake.meter.readings import (
     DAY,
@@ -21,7 +22,6 @@ from nemledger.intake.meter.readings import (
     refuse_if_too_many,
 )
 from nemledger.intake.meter.spacing import with_lengths
-from nemledger.wording import counted
 
 FORMAT = "green-button"
 

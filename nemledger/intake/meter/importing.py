@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 from datetime import date
 
-from ledger.application import Store
+from ledger.ports import Writer
+from nemledger.accounts.replaying import load
+from nemledger.common.sources import Source
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.reconcile import ImportReceipt, reconcile
-from nemledger.intake.sources import Source
-from nemledger.replaying import load
 from tariffs.exact import exact
 
 
 @exact
 def import_meter(
-    ledger: Store,
+    ledger: Writer,
     source: Source,
     account: str,
     options: MeterOptions | None = None,

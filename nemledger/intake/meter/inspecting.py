@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import msgspec
 
+from nemledger.common.sources import Source
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.sources import Source
 from tariffs.exact import ZERO, exact, tidy
 
 

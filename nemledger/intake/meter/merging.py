@@ -6,9 +6,9 @@ from datetime import tzinfo
 
 import numpy as np
 
+from nemledger.common.wording import counted
 from nemledger.intake.meter.clock import shown
 from nemledger.intake.meter.readings import BLANK, ESTIMATED, NET, Direction, Mask, Notes, Readings, kwh
-from nemledger.wording import counted
 
 # Utilities round each column by itself, often to a hundredth of a kWh.
 _ROUNDING = 15 * 10**6

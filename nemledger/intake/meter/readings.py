@@ -10,7 +10,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ledger.checks.values import MAX_KWH
+from ledger.admission.checks.values import MAX_KWH
 from ledger.errors import Problem, Refused, quoted, refusal
 from tariffs.exact import CONTEXT, tidy
 

@@ -9,6 +9,7 @@ from typing import IO
 import numpy as np
 
 from ledger.errors import Problem, quoted, refusal
+from nemledger.common.wording import counted
 from nemledger.intake.cells import BadCell, NumberCell
 from nemledger.intake.meter import vocabulary as say
 from nemledger.intake.meter.clock import zone_named
@@ -37,7 +38,6 @@ from nemledger.intake.meter.styles import style_of
 from nemledger.intake.meter.time_cells import OFFSETS
 from nemledger.intake.number_cells import NumberReader
 from nemledger.intake.sheets import Sheet
-from nemledger.wording import counted
 
 _NO_FIGURE = frozenset({"", "-", "--", "–", "—", "n/a", "#n/a", "na", "nan", "null", "none", "missing", "no data"})
 _NOTHING = np.iinfo(np.int64).min

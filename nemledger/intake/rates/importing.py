@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Literal
 
-from ledger.application import Store
+from ledger.ports import Writer
+from nemledger.common.sources import Source
 from nemledger.intake.rates.publishing import RateReceipt, publish
-from nemledger.intake.sources import Source
 
 
 def import_rate(
-    ledger: Store,
+    ledger: Writer,
     source: Source,
     *,
     rate: str | None = None,
@@ -20,7 +20,7 @@ def import_rate(
     dry_run: bool = False,
     recorded_by: str | None = None,
 ) -> RateReceipt:
-    """Store the rates, programs and prices of a TOML file: all of them, or none."""
+    """Reader the rates, programs and prices of a TOML file: all of them, or none."""
     from nemledger.intake.rates.rate_toml import read_rate_toml
 
     proposal = read_rate_toml(source, rate, effective, encoding)
@@ -28,7 +28,7 @@ def import_rate(
 
 
 def import_urdb(
-    ledger: Store,
+    ledger: Writer,
     source: Source,
     *,
     rate: str,
@@ -43,7 +43,7 @@ def import_urdb(
     dry_run: bool = False,
     recorded_by: str | None = None,
 ) -> RateReceipt:
-    """Store a rate from the Utility Rate Database. What cannot be priced is refused, unless named in `ignore`."""
+    """Reader a rate from the Utility Rate Database. What cannot be priced is refused, unless named in `ignore`."""
     from nemledger.intake.rates.urdb import read_urdb
 
     proposal = read_urdb(

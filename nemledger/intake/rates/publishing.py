@@ -1,4 +1,4 @@
-"""Store what a file says about the rate book: once, and over what is stored only when told to."""
+"""Reader what a file says about the rate book: once, and over what is stored only when told to."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -9,12 +9,12 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from ledger.application import Store
+from ledger.admission.parsing import parse
 from ledger.errors import Problem, Refused, quoted
 from ledger.events import PeakDemandDeclared, ProgramAdopted, ProgramAmended, RateBookEvent, RatePublished
-from ledger.parsing import parse
+from ledger.ports import Writer
 from ledger.rate_book import RateBook
-from nemledger.appending import Receipt, append_numbered
+from nemledger.accounts.appending import Receipt, append_numbered
 from tariffs.exact import exact, tidy
 
 _NOT_CONTENT = ("type", "id", "actor", "reason", "replaces", "full_rules")
@@ -48,9 +48,9 @@ def checked(fields: Mapping[str, Any]) -> RateBookEvent:
 
 @exact
 def publish(
-    ledger: Store, proposal: Proposal, *, correct: bool = False, dry_run: bool = False, recorded_by: str | None = None
+    ledger: Writer, proposal: Proposal, *, correct: bool = False, dry_run: bool = False, recorded_by: str | None = None
 ) -> RateReceipt:
-    with nullcontext() if dry_run else ledger.database.writing():
+    with nullcontext() if dry_run else ledger.writing():
         plan = _Plan(ledger.rate_book(), correct)
         for draft in proposal.drafts:
             plan.add(draft)

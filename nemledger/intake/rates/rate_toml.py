@@ -6,13 +6,13 @@ from typing import Any, get_args
 
 import msgspec
 
-from ledger.diagnosis import MAX_DEPTH
+from ledger.admission.diagnosis import MAX_DEPTH
 from ledger.errors import Problem, Refused, quoted, refusal, suggestion
 from ledger.events import RateBookEvent, RatePublished
+from nemledger.common.sources import Source
 from nemledger.intake.rates.publishing import Draft, Proposal, checked, subject
 from nemledger.intake.rates.toml_text import KeyLines, parse_toml
 from nemledger.intake.rates.whole_text import whole_text
-from nemledger.intake.sources import Source
 from tariffs.exact import dollars, exact
 from tariffs.program import RuleOverrides
 from tariffs.schedule import Schedule

@@ -7,6 +7,7 @@ from decimal import ROUND_UP, Decimal
 import msgspec
 
 from ledger.errors import Refused, quoted, refusal
+from nemledger.common.sources import Source
 from nemledger.intake.rates.publishing import Draft, Proposal, checked
 from nemledger.intake.rates.urdb_file import chosen_rate
 from nemledger.intake.rates.urdb_record import Record, folded
@@ -14,7 +15,6 @@ from nemledger.intake.rates.urdb_screening import screen
 from nemledger.intake.rates.urdb_seasons import Tiers, Year, seasons
 from nemledger.intake.rates.urdb_structures import MONTHS, Structure, check_demand_unit, read_structure
 from nemledger.intake.rates.whole_text import whole_text
-from nemledger.intake.sources import Source
 from tariffs.exact import ZERO, dollars, exact, tidy
 from tariffs.schedule import DEMAND_WINDOWS, FixedCharge, Schedule
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
 
-from ledger.checks.values import MAX_MONEY, MAX_PLACES
+from ledger.admission.checks.values import MAX_MONEY, MAX_PLACES
 from ledger.errors import Problem, quoted
 
 # The bulk download's names, once folded, where they differ from the API's.

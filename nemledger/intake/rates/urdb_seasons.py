@@ -7,9 +7,9 @@ from typing import Literal
 import msgspec
 
 from ledger.errors import quoted
+from nemledger.common.wording import SHORT_MONTHS
 from nemledger.intake.rates.urdb_record import Record
 from nemledger.intake.rates.urdb_structures import HOURS, MONTHS, Ladder, Structure
-from nemledger.wording import SHORT_MONTHS
 from tariffs.schedule import DemandCharge, DemandTier, Hours, Period, Season, Tier, hour_ranges
 
 Tiers = Literal["shared", "separate"]

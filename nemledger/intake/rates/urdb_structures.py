@@ -5,8 +5,8 @@ from typing import Any
 
 import msgspec
 
-from ledger.checks.schedules import MAX_PARTS
-from ledger.checks.values import MAX_KWH, MAX_PRICE
+from ledger.admission.checks.schedules import MAX_PARTS
+from ledger.admission.checks.values import MAX_KWH, MAX_PRICE
 from ledger.errors import quoted
 from nemledger.intake.rates.urdb_record import Record, as_number, folded
 from nemledger.intake.rates.urdb_screening import screen_unknown

@@ -7,8 +7,8 @@ from contextlib import nullcontext
 import msgspec
 
 from ledger.errors import Refused, refusal
+from nemledger.common.sources import Source
 from nemledger.intake.encoding import detect_encoding
-from nemledger.intake.sources import Source
 
 _BLOCK = 2**20
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ledger.application import Store
-from ledger.checks.values import is_name
+from ledger.admission.checks.values import is_name
 from ledger.errors import quoted
 from ledger.events import AccountEvent, BillingElected, BroughtForward, Interconnected, SurplusElected, Terminated
+from ledger.ports import Reader
+from nemledger.common.sources import Source
 from nemledger.intake.cells import TextOptions
-from nemledger.intake.sources import Source
 from nemledger.intake.tables.account_fields import accounts_layout
 from nemledger.intake.tables.known_accounts import by_account, likeness
 from nemledger.intake.tables.options import ColumnOptions
@@ -25,12 +25,12 @@ _OPENING = (
 
 
 def read_accounts(
-    ledger: Store, source: Source, text: TextOptions, options: ColumnOptions
+    ledger: Reader, source: Source, text: TextOptions, options: ColumnOptions
 ) -> tuple[list[tuple[int, AccountEvent]], list[str]]:
     book = ledger.rate_book()
     periods = Periods(book)
     table = Table(source, accounts_layout(periods.keys), text, options)
-    stored = set(ledger.event_log.accounts(ledger.event_log.head().position))
+    stored = set(ledger.account_names(ledger.last_position()))
     lookalikes = {likeness(name): name for name in stored}
     events: list[tuple[int, AccountEvent]] = []
     for name, records in by_account(ledger, table).items():

@@ -6,11 +6,11 @@ Each takes CSV, TSV or xlsx, and stores nothing twice. Where the file disagrees 
 
 from typing import get_args
 
-from ledger.application import Store
 from ledger.errors import quoted, refusal
+from ledger.ports import Writer
+from nemledger.common.sources import Source
 from nemledger.intake.cells import TextOptions
 from nemledger.intake.reconcile import ImportReceipt, reconcile
-from nemledger.intake.sources import Source
 from nemledger.intake.tables.options import ColumnOptions, Ends
 from tariffs.exact import exact
 
@@ -19,7 +19,7 @@ _TEXT, _COLUMNS = TextOptions(), ColumnOptions()
 
 @exact
 def import_reads(
-    ledger: Store,
+    ledger: Writer,
     source: Source,
     *,
     text: TextOptions = _TEXT,
@@ -43,7 +43,7 @@ def import_reads(
 
 @exact
 def import_accounts(
-    ledger: Store,
+    ledger: Writer,
     source: Source,
     *,
     text: TextOptions = _TEXT,
@@ -64,7 +64,7 @@ def import_accounts(
 
 @exact
 def import_payments(
-    ledger: Store,
+    ledger: Writer,
     source: Source,
     *,
     text: TextOptions = _TEXT,

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from functools import cache
 from unicodedata import normalize
 
-from ledger.application import Store
-from ledger.checks.values import is_name
+from ledger.admission.checks.values import is_name
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
-from ledger.log import chunked
+from ledger.ports import Reader
 from ledger.records import account_stream
+from ledger.storage.log import chunked
 from nemledger.intake.tables.table import Record, Table
 
 MAX_ROWS_PER_ACCOUNT = 5000
 
 
-def by_account(ledger: Store, table: Table) -> dict[str, list[Record]]:
+def by_account(ledger: Reader, table: Table) -> dict[str, list[Record]]:
     grouped: dict[str, list[Record]] = {}
     for record in table.records:
         name = record.values["account"] = _as_stored(ledger, record.values["account"])
@@ -28,12 +28,12 @@ def by_account(ledger: Store, table: Table) -> dict[str, list[Record]]:
     return grouped
 
 
-def known_accounts(ledger: Store, table: Table) -> Iterator[tuple[CustomerGenerator, list[Record]]]:
+def known_accounts(ledger: Reader, table: Table) -> Iterator[tuple[CustomerGenerator, list[Record]]]:
     """An account that the ledger does not know is a fault of the table."""
 
     @cache
     def lookalikes() -> dict[str, str]:
-        return {likeness(name): name for name in ledger.event_log.accounts(ledger.event_log.head().position)}
+        return {likeness(name): name for name in ledger.account_names(ledger.last_position())}
 
     grouped = by_account(ledger, table)
     for names in chunked(grouped, 50):
@@ -48,12 +48,12 @@ def known_accounts(ledger: Store, table: Table) -> Iterator[tuple[CustomerGenera
             table.fault(grouped[name][0].line, "account", f"the ledger has no account {quoted(name)}", cure)
 
 
-def _as_stored(ledger: Store, account: str) -> str:
+def _as_stored(ledger: Reader, account: str) -> str:
     """Some systems save an accent as a character of its own. It is still the same account."""
     if account.isascii() or not is_name(account):
         return account
     forms = [account, normalize("NFC", account), normalize("NFD", account)]
-    stored = ledger.event_log.versions([account_stream(form) for form in forms])
+    stored = ledger.stream_versions([account_stream(form) for form in forms])
     return next((form for form in forms if account_stream(form) in stored), forms[1])
 
 

@@ -3,12 +3,12 @@
 import re
 from functools import partial
 
-from ledger.application import Store
 from ledger.errors import quoted
 from ledger.events import PaymentReceived
+from ledger.ports import Reader
+from nemledger.common.sources import Source
 from nemledger.intake.cells import TextOptions
 from nemledger.intake.payment_identity import reference_id
-from nemledger.intake.sources import Source
 from nemledger.intake.tables.fields import IN_EVERY_TABLE, Field, Layout, choices, look_up, spelled
 from nemledger.intake.tables.known_accounts import known_accounts
 from nemledger.intake.tables.options import ColumnOptions
@@ -43,7 +43,7 @@ _LAYOUT = Layout("payments", partial(look_up, _FIELDS), _WEIGHTY, ("account", "d
 
 
 def read_payments(
-    ledger: Store, source: Source, text: TextOptions, options: ColumnOptions
+    ledger: Reader, source: Source, text: TextOptions, options: ColumnOptions
 ) -> tuple[list[tuple[int, PaymentReceived]], list[str]]:
     table = Table(source, _LAYOUT, text, options)
     payments = []

@@ -1,10 +1,10 @@
 """A table of many accounts' monthly reads, as `MeterRead` events."""
 
-from ledger.application import Store
 from ledger.errors import quoted
 from ledger.events import MeterRead
+from ledger.ports import Reader
+from nemledger.common.sources import Source
 from nemledger.intake.cells import BadCell, TextOptions
-from nemledger.intake.sources import Source
 from nemledger.intake.tables.assembly import assemble
 from nemledger.intake.tables.dial_doubts import question_dials
 from nemledger.intake.tables.exchanges import joined
@@ -20,7 +20,7 @@ from nemledger.intake.tables.table import Table
 
 
 def read_reads(
-    ledger: Store, source: Source, text: TextOptions, options: ColumnOptions, ends: Ends | None
+    ledger: Reader, source: Source, text: TextOptions, options: ColumnOptions, ends: Ends | None
 ) -> tuple[list[tuple[int, MeterRead]], list[str]]:
     """The ledger supplies what a row leaves out: the last read date and reading, and the names of periods."""
     periods = Periods(ledger.rate_book())

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from ledger.checks.reads import MAX_READ_DAYS
-from ledger.checks.values import FIRST_DAY, LAST_DAY
+from ledger.admission.checks.reads import MAX_READ_DAYS
+from ledger.admission.checks.values import FIRST_DAY, LAST_DAY
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
 from ledger.events import Dial, MeterRead

@@ -6,13 +6,13 @@ from typing import Any
 
 import msgspec
 
-from ledger.batch import MAX_PROBLEMS
+from ledger.admission.batch import MAX_PROBLEMS
 from ledger.errors import Problem, Refused, quoted, refusal, suggestion
+from nemledger.common.sources import Source
 from nemledger.intake.cells import Ambiguous, BadCell, TextOptions, header_key
 from nemledger.intake.date_cells import DateReader
 from nemledger.intake.number_cells import NumberReader
 from nemledger.intake.sheets import Row, Sheet
-from nemledger.intake.sources import Source
 from nemledger.intake.tables.fields import Field, Layout
 from nemledger.intake.tables.header import ROWS_TO_FIND_A_HEADER, Headings, with_units
 from nemledger.intake.tables.options import ColumnOptions

@@ -6,8 +6,8 @@ from typing import Any
 
 from reportlab.graphics.shapes import Drawing, Line, Rect, String
 
+from nemledger.common.wording import SHORT_MONTHS
 from nemledger.reports.pdf.style import BLUE, BOLD, INK, MUTED, PALE_BLUE, REGULAR, RULE, SUN, WIDTH
-from nemledger.wording import SHORT_MONTHS
 from tariffs.statement import Statement
 
 _SLOTS = 12

@@ -5,7 +5,7 @@ from typing import Any
 
 from reportlab.platypus import CondPageBreak, KeepTogether, Spacer
 
-from nemledger import wording
+from nemledger.common import wording
 from nemledger.reports.paper import PaperBill
 from nemledger.reports.pdf import style
 from nemledger.reports.pdf.chart import year_chart

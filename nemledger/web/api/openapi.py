@@ -10,8 +10,8 @@ from typing import Any, Literal, get_args
 import msgspec
 
 from ledger.events import AnyEvent, BillIssued
-from nemledger.catalogue import event_schema, series_schema
-from nemledger.permissions import ROLES_FOR
+from nemledger.access.permissions import ROLES_FOR
+from nemledger.rate_book.catalogue import event_schema, series_schema
 from nemledger.web.api.operation import JSON_LINES, PREFIX, Download, EventBatch, Operation
 from nemledger.web.api.queries import without_none
 from nemledger.web.api.reading import FlatEvent

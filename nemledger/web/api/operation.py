@@ -6,9 +6,9 @@ from typing import Any, Literal, get_type_hints
 
 import msgspec
 
-from nemledger.access import Token
+from nemledger.access.permissions import Action
+from nemledger.access.tokens import Token
 from nemledger.api import Ledger
-from nemledger.permissions import Action
 
 PREFIX = "/api/v1"
 JSON_LINES = "application/x-ndjson"

@@ -5,7 +5,7 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta
 
-from ledger.checks.values import MAX_NAME
+from ledger.admission.checks.values import MAX_NAME
 
 Account = Annotated[
     str, Meta(min_length=1, max_length=MAX_NAME, description=f"An account's name has 1 to {MAX_NAME} characters.")

@@ -7,10 +7,10 @@ from urllib.parse import parse_qsl
 import msgspec
 from msgspec import inspect
 
-from ledger.application import Store
-from ledger.checks.values import Faults
+from ledger.admission.checks.values import Faults
 from ledger.errors import NotFound, Refused, quoted, refusal, suggestion
-from nemledger.moments import position
+from ledger.storage.application import Store
+from nemledger.accounts.moments import position
 
 Q = TypeVar("Q", bound=msgspec.Struct)
 

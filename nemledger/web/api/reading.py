@@ -6,13 +6,13 @@ import msgspec
 from msgspec import Meta
 
 from ledger.events import AnyEvent
-from nemledger.listing import AccountPage
-from nemledger.replaying import AccountBills, AccountStatements
+from nemledger.accounts.listing import AccountPage
+from nemledger.accounts.replaying import AccountBills, AccountStatements
 from nemledger.web import work
 from nemledger.web.api.operation import Call
 from nemledger.web.api.parameters import AccountQuery, Count, PageSize
 from nemledger.web.api.queries import moment
-from projections.read_model import AccountFilter, Order
+from projections.cache.read_model import AccountFilter, Order
 
 EventType = Literal[tuple(kind.__name__ for kind in get_args(AnyEvent))]  # type: ignore[valid-type]
 

@@ -7,10 +7,10 @@ from litestar import Request, Response, Router, get
 from litestar.exceptions import ClientException, InternalServerException, NotAuthorizedException
 from litestar.handlers import HTTPRouteHandler
 
-from ledger.codec import encode_public
-from nemledger.access import Token
+from ledger.storage.codec import encode_public
+from nemledger.access.permissions import require
+from nemledger.access.tokens import Token
 from nemledger.api import Ledger
-from nemledger.permissions import require
 from nemledger.reports.text import safe_file_name
 from nemledger.web import work
 from nemledger.web.api import inquiries, openapi, reading, writing

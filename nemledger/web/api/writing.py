@@ -7,13 +7,13 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta
 
-from ledger.checks.values import Faults
+from ledger.admission.checks.values import Faults
 from ledger.errors import Refused, quoted, refusal
-from nemledger.appending import Receipt
-from nemledger.billing import BillingRun, bill
+from nemledger.access.permissions import append_as
+from nemledger.accounts.appending import Receipt
+from nemledger.common.partitions import ACCOUNTS_PER_PARTITION
 from nemledger.intake.json_lines import EventFile
-from nemledger.partitions import ACCOUNTS_PER_PARTITION
-from nemledger.permissions import append_as
+from nemledger.office.billing import BillingRun, bill
 from nemledger.web import work
 from nemledger.web.api.operation import Call
 from nemledger.web.api.parameters import Account, DryRun

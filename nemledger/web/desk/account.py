@@ -8,18 +8,18 @@ import msgspec
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.events import BillEvent, BillIssued
-from nemledger.billing import bill
+from nemledger.accounts.replaying import load
 from nemledger.dispute.diffing import diff
 from nemledger.dispute.timeline import timeline
-from nemledger.replaying import load
+from nemledger.office.billing import bill
 from nemledger.web.desk import charts
 from nemledger.web.desk.charts import Chart, Point
 from nemledger.web.desk.rendering import money, month, url
 from nemledger.web.desk.visit import Reply, Visit, redirect
-from projections.bills import latest_revisions, statement_of
-from projections.editions import replay
-from projections.postings import Posting, postings, standing_total
-from projections.summary import summarise
+from projections.bills.issued import latest_revisions, statement_of
+from projections.bills.postings import Posting, postings, standing_total
+from projections.cache.summary import summarise
+from projections.fold.editions import replay
 from tariffs.exact import NO_MONEY, ZERO
 from tariffs.statement import Statement
 

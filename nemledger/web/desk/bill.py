@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from nemledger.dispute.changes import LineChange
 from nemledger.dispute.explaining import explain
 from nemledger.dispute.revisions import compare_revisions
-from nemledger.reports.paper import statement_pdf
+from nemledger.reports.printing import statement_pdf
 from nemledger.reports.text import safe_file_name
 from nemledger.web.desk.visit import Reply, Visit, download
 from tariffs.exact import NO_MONEY

@@ -6,10 +6,10 @@ from ledger.errors import NotFound, quoted
 from ledger.events import BillEvent, MeterRead, Voided
 from ledger.records import RATE_BOOK, Recorded, account_of
 from ledger.stream import target_of
+from nemledger.accounts.history import history, rate_book_history
+from nemledger.accounts.replaying import load
 from nemledger.dispute.descriptions import describe
 from nemledger.dispute.drafts import find_event
-from nemledger.history import history, rate_book_history
-from nemledger.replaying import load
 from nemledger.web.desk import hours
 from nemledger.web.desk.charts import Point, energy_chart
 from nemledger.web.desk.rendering import day_of_year, url

@@ -9,9 +9,9 @@ import msgspec
 
 from ledger.errors import Problem, Refused, VersionConflict
 from ledger.events import Event
-from nemledger.appending import numbered
+from nemledger.access.permissions import append_as
+from nemledger.accounts.appending import numbered
 from nemledger.dispute.fixing import Preview, confirm, preview
-from nemledger.permissions import append_as
 from nemledger.web.desk.rendering import url
 from nemledger.web.desk.visit import Reply, Visit, redirect
 from nemledger.web.problems import describe

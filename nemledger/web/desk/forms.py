@@ -3,15 +3,15 @@
 from ledger.errors import refusal
 from ledger.events import Event
 from ledger.records import RATE_BOOK, account_of
-from nemledger.appending import today
+from nemledger.accounts.appending import today
+from nemledger.accounts.replaying import load
 from nemledger.dispute import drafts
 from nemledger.dispute.descriptions import SURPLUS_OPTIONS, describe, events_by_id
-from nemledger.replaying import load
 from nemledger.web.desk.event import named_event
 from nemledger.web.desk.fixing import Field, Form, Values
 from nemledger.web.desk.rendering import day, sentence
 from nemledger.web.desk.visit import Visit
-from projections.bills import latest_revisions
+from projections.bills.issued import latest_revisions
 
 REASON = Field("reason", "Reason", hint="It stays in the log, beside your name.")
 

@@ -5,17 +5,17 @@ from decimal import Decimal
 
 import msgspec
 
-from ledger import capacity, index
-from ledger.application import Store
-from ledger.checks.values import is_name
+from ledger import capacity
+from ledger.admission.checks.values import is_name
+from ledger.admission.invariants.caps import Cap, cap_on
 from ledger.errors import NotFound, quoted
-from ledger.invariants.caps import Cap, cap_on
 from ledger.records import account_stream
-from nemledger.appending import today
-from nemledger.listing import AccountPage, accounts
+from ledger.storage.application import Store
+from nemledger.accounts.appending import today
+from nemledger.accounts.listing import AccountPage, accounts
 from nemledger.web.desk.rendering import url
 from nemledger.web.desk.visit import Reply, Visit, redirect
-from projections.read_model import AccountFilter, Order
+from projections.cache.read_model import AccountFilter, Order
 from tariffs.exact import ZERO
 
 HORIZON = timedelta(60)
@@ -48,7 +48,7 @@ def search(visit: Visit) -> Reply:
     """Straight to the account when the text names one, or is part of only one name."""
     typed = visit.optional("search") or ""
     for name in filter(is_name, (typed, typed.strip())):
-        if visit.ledger.event_log.versions([account_stream(name)]):
+        if visit.ledger.stream_versions([account_stream(name)]):
             return redirect(url("/account", account=name))
     found = accounts(visit.ledger, AccountFilter(search=typed.strip() or None), limit=1)
     if found.total == 1:
@@ -96,6 +96,6 @@ def _caps(ledger: Store) -> list[CapRoom]:
 
 
 def _most_in_service(ledger: Store, program: str, since: date) -> Decimal:
-    timeline = index.timeline_of(ledger.database, program)
+    timeline = ledger.capacity_of(program)
     later = (kw for day, kw in capacity.levels(timeline) if day > since)
     return max(capacity.level_on(timeline, since), *later, ZERO)

@@ -8,9 +8,9 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from nemledger import wording
+from nemledger.common import wording
+from nemledger.common.wording import SHORT_MONTHS, counted
 from nemledger.dispute.diffing import IN_LOG_ORDER
-from nemledger.wording import SHORT_MONTHS, counted
 from tariffs.exact import dollars, figure
 
 

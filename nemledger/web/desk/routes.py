@@ -6,8 +6,8 @@ from importlib.resources import files
 from litestar import Response, Router, get
 from litestar.handlers import HTTPRouteHandler
 
-from ledger.application import Store
-from nemledger.permissions import Action
+from ledger.storage.application import Store
+from nemledger.access.permissions import Action
 from nemledger.web.desk import account, bill, event, evidence, fixing, forms, home, read_form, reports, signing_in
 from nemledger.web.desk.fixing import Form
 from nemledger.web.desk.serving import Page, handler

@@ -10,10 +10,10 @@ from litestar import Request
 from litestar.exceptions.http_exceptions import RequestEntityTooLarge
 from litestar.handlers import HTTPRouteHandler
 
-from ledger.application import Store
 from ledger.errors import Problem
-from nemledger.access import authenticate
-from nemledger.permissions import Action, Forbidden, require
+from ledger.storage.application import Store
+from nemledger.access.permissions import Action, Forbidden, require
+from nemledger.access.tokens import authenticate
 from nemledger.web import work
 from nemledger.web.desk.rendering import url
 from nemledger.web.desk.sessions import COOKIE, Sessions, is_key

@@ -2,7 +2,7 @@
 
 import re
 
-from nemledger.access import authenticate
+from nemledger.access.tokens import authenticate
 from nemledger.web.desk.sessions import COOKIE, new_key
 from nemledger.web.desk.visit import Reply, Visit, redirect
 

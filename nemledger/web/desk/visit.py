@@ -9,12 +9,11 @@ from datetime import date, datetime
 import msgspec
 from litestar import Response
 
-from ledger.application import Store
-from ledger.codec import from_row
 from ledger.errors import NotFound, quoted, refusal
-from nemledger.access import Token
-from nemledger.moments import position
-from nemledger.permissions import Action, may
+from ledger.storage.application import Store
+from nemledger.access.permissions import Action, may
+from nemledger.access.tokens import Token
+from nemledger.accounts.moments import position
 from nemledger.web.desk.rendering import templates, url
 from nemledger.web.desk.sessions import Sessions
 from tariffs.exact import exact
@@ -86,10 +85,10 @@ class Visit:
         if when is None:
             return
         at = position(self.ledger, f"{when}T{time}:59.999999" if time else when)
-        row = self.ledger.event_log.row(at)
-        if row is None:
+        record = self.ledger.record_at(at)
+        if record is None:
             raise NotFound(f"The ledger had recorded nothing by {quoted(when)}. Choose a later moment.")
-        recorded_at = from_row(row).recorded_at
+        recorded_at = record.recorded_at
         is_date = re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", when)
         self.past = Past(at, recorded_at, when if is_date else str(recorded_at.date()), time or "")
 

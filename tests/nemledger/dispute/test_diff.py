@@ -6,10 +6,10 @@ from random import Random
 import pytest
 
 from nemledger import Ledger, NotFound, Refused
-from projections.editions import replay
-from projections.postings import differs
-from projections.reach import influences
-from projections.refolding import refolds
+from projections.bills.postings import differs
+from projections.causes.refolding import refolds
+from projections.fold.editions import replay
+from projections.fold.reach import influences
 from tests import histories
 from tests.office import Customer
 from tests.support import flat_schedule, interconnected, jsonl, read

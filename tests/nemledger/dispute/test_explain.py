@@ -7,8 +7,8 @@ import msgspec
 import pytest
 
 from nemledger import Damaged, Ledger, NotFound, Refused
-from projections.editions import EDITIONS
-from projections.fold import Replay, fold
+from projections.fold.editions import EDITIONS
+from projections.fold.replay import Replay, fold
 from tests import histories
 from tests.office import TIME_OF_USE, Customer, registers
 from tests.support import flat_schedule

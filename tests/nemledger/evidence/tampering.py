@@ -2,7 +2,7 @@
 
 import msgspec
 
-from ledger import chain, tables
+from ledger.storage import chain, tables
 from tests.support import flat_schedule, interconnected, rate_book, read
 
 EVENTS = tables.events.name

@@ -8,7 +8,7 @@ import pytest
 
 from nemledger import Ledger
 from nemledger.evidence import shares
-from projections import editions
+from projections.fold import editions
 from tariffs.calendar import add_months
 from tests.nemledger.evidence.tampering import bills_named, bills_of, edit_event, sql, three_homes
 from tests.support import flat_schedule, interconnected, rate_book, read

@@ -5,7 +5,7 @@ from hashlib import sha256
 import pytest
 from msgspec.structs import replace
 
-from ledger import chain
+from ledger.storage import chain
 from nemledger import Damaged, Ledger, Refused, verify
 from nemledger.evidence.lines import line_of, row_of
 from tests.nemledger.evidence.tampering import ODD, bills_named, bills_of, edit_event, three_homes

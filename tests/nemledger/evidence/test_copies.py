@@ -8,7 +8,7 @@ import threading
 import pytest
 from msgspec.structs import replace
 
-from ledger import chain
+from ledger.storage import chain
 from nemledger import Damaged, Ledger, Refused
 from nemledger.evidence import log_import
 from nemledger.evidence.lines import line_of, row_of

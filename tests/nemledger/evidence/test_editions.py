@@ -6,10 +6,10 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
-from ledger import codec
+from ledger.storage import codec
 from nemledger import NewerLedger, verify
-from projections import editions
-from projections.fold import fold
+from projections.fold import editions
+from projections.fold.replay import fold
 from tests.nemledger.evidence.tampering import ODD, bills_named, bills_of, forge
 from tests.support import read
 

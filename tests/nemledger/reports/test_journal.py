@@ -6,7 +6,7 @@ from typing import get_args
 import pytest
 
 from nemledger import JOURNAL_CODES, Ledger
-from projections.postings import amounts_by_kind
+from projections.bills.postings import amounts_by_kind
 from tariffs.statement import LineKind
 from tests.histories import corrections, history
 from tests.office import Customer, money, refusal_of

@@ -17,7 +17,7 @@ from pathlib import Path
 import httpx
 
 from nemledger import Ledger
-from nemledger.access import ROLES
+from nemledger.access.tokens import ROLES
 from tests.support import NEMLEDGER
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import jsonschema_rs
 import pytest
 
-from nemledger.demo_town import MISREAD_ACCOUNT, MISREAD_DATE
+from nemledger.demo.town import MISREAD_ACCOUNT, MISREAD_DATE
 from tests.nemledger.web.server import serving
 from tests.support import NEMLEDGER
 

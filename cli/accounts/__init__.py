@@ -1,0 +1,1 @@
+"""Commands that append events and show accounts."""

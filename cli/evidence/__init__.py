@@ -1,0 +1,1 @@
+"""Commands that audit, reproduce and copy the log."""

@@ -1,0 +1,124 @@
+"""`import reads`, `import accounts`, `import payments` and `template`."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+import nemledger
+from cli.common import output
+from cli.common.options import DEFAULT_DB, Db, DryRun, Json, open_ledger
+from cli.intake import file_options
+from cli.intake.file_options import Correct, DateOrderOption, DecimalOption, Delimiter, FileEncoding, Reason, SheetName
+from nemledger import ColumnOptions, ImportReceipt, Ledger, TextOptions
+from nemledger.intake.tables.options import Ends
+from nemledger.intake.tables.templates import TEMPLATE_KINDS
+
+_PANEL = "Columns, if they cannot be told"
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="CSV, TSV or xlsx, or - for standard input.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="FIELD=HEADER", help="The column that holds a field.", rich_help_panel=_PANEL),
+]
+Defaults = Annotated[
+    list[str] | None,
+    typer.Option("--default", metavar="FIELD=VALUE", help="For rows that lack a field.", rich_help_panel=_PANEL),
+]
+Ignored = Annotated[
+    list[str] | None, typer.Option("--ignore", metavar="HEADER", help="A column to leave out.", rich_help_panel=_PANEL)
+]
+EndsOption = Annotated[
+    Ends | None,
+    typer.Option("--ends", help="Whether a read ends on its read date, or its last day.", rich_help_panel=_PANEL),
+]
+
+
+def import_reads(
+    file: File,
+    correct: Correct = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
+    column: Columns = None,
+    default: Defaults = None,
+    ignore: Ignored = None,
+    ends: EndsOption = None,
+    encoding: FileEncoding = None,
+    delimiter: Delimiter = None,
+    decimal: DecimalOption = None,
+    date_order: DateOrderOption = None,
+    sheet: SheetName = None,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Store a table of monthly reads: usage, or dial readings. Importing it again is harmless."""
+    text = TextOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
+    source, columns = file_options.source_of(file), _column_options(column, default, ignore)
+    with open_ledger(db) as ledger:
+        receipt = ledger.import_reads(
+            source, text=text, columns=columns, ends=ends, correct=correct, reason=reason, dry_run=dry_run
+        )
+    file_options.print_import(receipt, as_json=as_json, dry_run=dry_run)
+
+
+def _command(store: Callable[..., ImportReceipt], description: str) -> Callable[..., None]:
+    def command(
+        file: File,
+        correct: Correct = False,
+        reason: Reason = None,
+        dry_run: DryRun = False,
+        column: Columns = None,
+        default: Defaults = None,
+        ignore: Ignored = None,
+        encoding: FileEncoding = None,
+        delimiter: Delimiter = None,
+        decimal: DecimalOption = None,
+        date_order: DateOrderOption = None,
+        sheet: SheetName = None,
+        db: Db = DEFAULT_DB,
+        as_json: Json = False,
+    ) -> None:
+        text = TextOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
+        source, columns = file_options.source_of(file), _column_options(column, default, ignore)
+        with open_ledger(db) as ledger:
+            receipt = store(ledger, source, text=text, columns=columns, correct=correct, reason=reason, dry_run=dry_run)
+        file_options.print_import(receipt, as_json=as_json, dry_run=dry_run)
+
+    command.__doc__ = description
+    return command
+
+
+import_accounts = _command(
+    Ledger.import_accounts, "Store a table of accounts, with their elections and opening balances. Import rates first."
+)
+import_payments = _command(Ledger.import_payments, "Store a table of payments. Importing it again is harmless.")
+
+
+def template(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"One of {', '.join(TEMPLATE_KINDS)}.")],
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Print a sample table with the right columns, as CSV. Needs no ledger."""
+    sample = nemledger.template(kind)
+    if as_json:
+        output.print_json(sample)
+        return
+    for line in sample.csv.splitlines():
+        output.say(line)
+
+
+def _column_options(columns: list[str] | None, defaults: list[str] | None, ignore: list[str] | None) -> ColumnOptions:
+    return ColumnOptions(
+        columns=_pairs(columns, "--column"), defaults=_pairs(defaults, "--default"), ignore=ignore or ()
+    )
+
+
+def _pairs(given: list[str] | None, option: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in given or ():
+        field, _, value = map(str.strip, text.partition("="))
+        if not field or not value or field in pairs:
+            raise typer.BadParameter(f"{text!r}: give each field once, as FIELD=...", param_hint=option)
+        pairs[field] = value
+    return pairs

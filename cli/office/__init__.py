@@ -1,0 +1,1 @@
+"""Commands for the billing clerk's month."""

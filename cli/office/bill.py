@@ -1,0 +1,48 @@
+"""`bill`."""
+
+from datetime import date
+from typing import Annotated
+
+import typer
+
+from cli.common import output
+from cli.common.options import DEFAULT_DB, Accounts, Cluster, Db, DryRun, Json, WorkerCount, open_ledger, parse_date
+from nemledger import BillingRun
+from nemledger.common.wording import counted
+
+_HOLDS_SHOWN = 20
+
+
+def bill(
+    accounts: Accounts = None,
+    through: Annotated[
+        date | None, typer.Option(parser=parse_date, metavar="DATE", help="Leave later read dates alone.")
+    ] = None,
+    dry_run: DryRun = False,
+    workers: WorkerCount = None,
+    cluster: Cluster = None,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Issue, revise and cancel bills to match the statements. Exits 1 if an account is held."""
+    with open_ledger(db) as ledger, output.progress_bar("Billing") as bar:
+        run = ledger.bill(
+            accounts or None, through=through, dry_run=dry_run, workers=workers, cluster=cluster, progress=bar
+        )
+    if as_json:
+        output.print_json(run)
+    else:
+        show_run(run, dry_run)
+    raise typer.Exit(1 if run.held else 0)
+
+
+def show_run(run: BillingRun, dry_run: bool = False) -> None:
+    output.say(
+        f"{'Dry run: ' if dry_run else ''}{counted(run.issued, 'bill')} issued, {run.revised:,} revised, "
+        f"{run.cancelled:,} cancelled, {counted(run.held, 'account')} held. "
+        f"The log ends at position {run.position}."
+    )
+    for held in run.holds[:_HOLDS_SHOWN]:
+        output.say(f"{held.account} is held from {held.hold.start}: {held.hold.detail}", indent=2, wrap=True)
+    if run.held > _HOLDS_SHOWN:
+        output.say("`nemledger accounts --status held` lists them all.", indent=2)

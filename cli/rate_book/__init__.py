@@ -1,0 +1,1 @@
+"""Commands that show programs, rates and the schema of events."""

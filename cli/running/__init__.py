@@ -1,0 +1,1 @@
+"""Commands for whoever runs the ledger: the demo, the server and its tokens."""

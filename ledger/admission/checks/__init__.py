@@ -1,0 +1,1 @@
+"""Checks on one event by itself. Rules between events are in `invariants`."""

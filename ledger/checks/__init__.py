@@ -1,1 +1,0 @@
-"""Checks on one event by itself. Rules between events are in `ledger.invariants`."""

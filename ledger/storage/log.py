@@ -1,0 +1,176 @@
+"""Every query on the table of events."""
+
+import time
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
+from itertools import islice, starmap
+from typing import Any, TypeVar
+
+import msgspec
+from sqlalchemy import Connection, select
+
+from ledger.errors import damaged_at
+from ledger.records import ACCOUNT_PREFIX, Entry, Row, account_of
+from ledger.storage.chain import GENESIS, link
+from ledger.storage.database import Database
+from ledger.storage.tables import events
+
+T = TypeVar("T")
+
+# Well inside both databases' limits on the parameters of one statement.
+_NAMES_PER_QUERY = 500
+_ROWS_PER_PAGE = 2000
+_COLUMNS = ", ".join(Row.__struct_fields__)
+_ENTRY = "stream, version, topic, state, id, topic_version, position, recorded_at, recorded_by"
+
+
+class Head(msgspec.Struct, frozen=True):
+    """The end of the log."""
+
+    position: int = 0
+    recorded_at: int = 0
+    hash: bytes = GENESIS
+
+
+def chunked(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    iterator = iter(items)
+    while chunk := list(islice(iterator, size)):
+        yield chunk
+
+
+class Log:
+    """These few statements are the hot path, so they go to the driver's cursor as plain SQL."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def head(self) -> Head:
+        found = self._query("SELECT position, recorded_at, hash FROM {events} ORDER BY position DESC LIMIT 1")
+        return Head(*found[0]) if found else Head()
+
+    def stream_head(self, stream: str) -> tuple[int, bytes]:
+        """The stream's version, and the hash of its last row."""
+        found = self._query("SELECT version, hash FROM {events} WHERE stream = ? ORDER BY version DESC LIMIT 1", stream)
+        return (found[0][0], found[0][1]) if found else (0, GENESIS)
+
+    def versions(self, streams: Collection[str]) -> dict[str, int]:
+        """The version of each of these streams that exists."""
+        sql = (
+            "SELECT stream, (SELECT max(version) FROM {events} AS own WHERE own.stream = opening.stream) "
+            "FROM {events} AS opening WHERE version = 1 AND stream IN ({names})"
+        )
+        return dict(self._query_names(sql, streams))
+
+    def stream(self, stream: str) -> list[Entry]:
+        found = self._query("SELECT {entry} FROM {events} WHERE stream = ? ORDER BY version", stream)
+        return list(starmap(Entry, found))
+
+    def streams(self, streams: Collection[str]) -> Iterator[Entry]:
+        """Each stream's entries together, in order."""
+        sql = "SELECT {entry} FROM {events} WHERE stream IN ({names}) ORDER BY stream, version"
+        return starmap(Entry, self._query_names(sql, streams))
+
+    def with_ids(self, ids: Collection[str]) -> list[Entry]:
+        return list(starmap(Entry, self._query_names("SELECT {entry} FROM {events} WHERE id IN ({names})", ids)))
+
+    def with_topics(self, topics: Collection[str]) -> Iterator[Entry]:
+        """Every event of these types, stream by stream. The caller holds a connection open."""
+        columns = (events.c[name] for name in _ENTRY.split(", "))
+        query = select(*columns).where(events.c.topic.in_(topics)).order_by(events.c.stream, events.c.version)
+        with self.database.reading() as connection:
+            yield from starmap(Entry, connection.execute(query))
+
+    def rows(
+        self, after: int = 0, through: int | None = None, page: int = _ROWS_PER_PAGE, topics: Collection[str] = ()
+    ) -> Iterator[Row]:
+        """Whole rows in log order, a page at a time, so that memory stays flat."""
+        last = self.head().position if through is None else through
+        chosen = f"AND topic IN ({','.join('?' * len(topics))})" if topics else ""
+        sql = f"SELECT {{row}} FROM {{events}} WHERE position > ? AND position <= ? {chosen} ORDER BY position LIMIT ?"
+        while found := self._query(sql, after, last, *topics, page):
+            yield from starmap(Row, found)
+            after = found[-1][0]
+
+    def stream_rows(self, stream: str) -> list[Row]:
+        return list(starmap(Row, self._query("SELECT {row} FROM {events} WHERE stream = ? ORDER BY version", stream)))
+
+    def row(self, position: int) -> Row | None:
+        return next(self.rows(position - 1, position), None)
+
+    def accounts(self, through: int) -> list[str]:
+        """Every account that the log knew at a position, in order."""
+        found = self._query("SELECT stream FROM {events} WHERE version = 1 AND position <= ?", through)
+        return sorted(account_of(stream) for (stream,) in found if stream.startswith(ACCOUNT_PREFIX))
+
+    def last_positions(self, after: int, through: int) -> dict[str, int]:
+        """For each stream written to in a stretch of the log, its last position there."""
+        # Grouping by an expression keeps the planner from walking the whole index of streams.
+        sql = (
+            "SELECT stream || '', max(position) FROM {events} "
+            "WHERE position > ? AND position <= ? GROUP BY stream || ''"
+        )
+        return dict(self._query(sql, after, through))
+
+    def position_at(self, microseconds: int) -> int:
+        """The last position recorded at or before a time. Times never decrease, so bisect."""
+        low, high = 0, self.head().position
+        sql = "SELECT recorded_at FROM {events} WHERE position >= ? ORDER BY position LIMIT 1"
+        while low < high:
+            middle = (low + high + 1) // 2
+            if type(recorded_at := self._query(sql, middle)[0][0]) is not int:
+                raise damaged_at(middle, "has no valid time")
+            low, high = (middle, high) if recorded_at <= microseconds else (low, middle - 1)
+        return low
+
+    def append(self, entries: Iterable[Entry], recorded_by: str) -> range:
+        """Chain entries onto the end of the log. The caller holds the write lock."""
+        assert self.database.is_writing
+        head = self.head()
+        position, digest = head.position, head.hash
+        if type(digest) is not bytes or type(head.recorded_at) is not int:
+            raise damaged_at(position, "has no valid hash or time to chain onto")
+        now = max(time.time_ns() // 1000, head.recorded_at)
+        rows = []
+        for entry in entries:
+            position += 1
+            columns = (
+                position, entry.id, entry.originator_id, entry.originator_version,
+                entry.topic, entry.topic_version, now, recorded_by, entry.state,
+            )  # fmt: skip
+            digest = link(digest, *columns)
+            rows.append((*columns, digest))
+        self.insert(rows)
+        return range(head.position + 1, position + 1)
+
+    def insert(self, rows: Sequence[tuple[Any, ...]]) -> None:
+        """Store rows that are already chained, with their columns in the order of `Row`."""
+        with self.database.reading() as connection:
+            cursor = _cursor(connection)
+            if self.database.is_sqlite or len(rows) == 1:
+                marks = ", ".join("?" * len(Row.__struct_fields__))
+                cursor.executemany(self._sql(f"INSERT INTO {{events}} ({{row}}) VALUES ({marks})"), rows)
+                return
+            with cursor.copy(self._sql("COPY {events} ({row}) FROM STDIN")) as copy:
+                for row in rows:
+                    copy.write_row(row)
+
+    def _query_names(self, sql: str, names: Collection[str]) -> Iterator[Any]:
+        for chunk in chunked(names, _NAMES_PER_QUERY):
+            yield from self._query(sql.replace("{names}", ",".join("?" * len(chunk))), *chunk)
+
+    def _query(self, sql: str, *parameters: object) -> list[Any]:
+        with self.database.reading() as connection:
+            found: list[Any] = _cursor(connection).execute(self._sql(sql), parameters).fetchall()
+            return found
+
+    def _sql(self, template: str) -> str:
+        return _spelled(template, "?" if self.database.is_sqlite else "%s")
+
+
+@cache
+def _spelled(template: str, mark: str) -> str:
+    return template.format(events=events.name, row=_COLUMNS, entry=_ENTRY).replace("?", mark)
+
+
+def _cursor(connection: Connection) -> Any:
+    return connection.connection.cursor()

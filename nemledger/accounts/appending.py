@@ -1,0 +1,108 @@
+"""Append a batch of events: all of it, or none."""
+
+import getpass
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from datetime import UTC, date, datetime
+
+import msgspec
+from sqlalchemy import Connection
+
+from ledger.admission.batch import Author, Batch
+from ledger.admission.checks.values import Faults
+from ledger.admission.parsing import Submission
+from ledger.errors import Refused, refusal
+from ledger.events import Event
+from ledger.ports import Reader, Writer
+from ledger.storage.application import Store
+from nemledger.common.logs import log
+from tariffs.exact import exact
+
+# Each event with the line of the sender's file that it came from.
+Numbered = Iterable[tuple[int, Submission]]
+
+
+class Receipt(msgspec.Struct, frozen=True):
+    """`position` is the end of the log. After a dry run it has not moved, and `appended` is what would be."""
+
+    appended: int
+    duplicates: int
+    position: int
+    warnings: tuple[str, ...] = ()
+
+
+def append(
+    ledger: Store,
+    events: Iterable[Submission],
+    *,
+    recorded_by: str | None = None,
+    expected_versions: Mapping[str, int] | None = None,
+    dry_run: bool = False,
+    connection: Connection | None = None,
+) -> Receipt:
+    """Reader events, given as event objects, dicts or lines of JSON. Raises `Refused`, with nothing stored.
+
+    `expected_versions` gives the version that each named account must still be at. With `connection`,
+    the events commit or roll back with the caller's own transaction on the same database.
+    """
+    with nullcontext() if connection is None else ledger.database.joining(connection):
+        return append_numbered(
+            ledger,
+            numbered(events),
+            recorded_by=recorded_by,
+            expected_versions=expected_versions,
+            dry_run=dry_run,
+        )
+
+
+@exact
+def append_numbered(
+    ledger: Writer,
+    events: Numbered,
+    *,
+    recorded_by: str | None = None,
+    expected_versions: Mapping[str, int] | None = None,
+    dry_run: bool = False,
+) -> Receipt:
+    if dry_run:
+        batch = rehearse(ledger, events, expected_versions)
+        return Receipt(batch.position - batch.start, batch.duplicates, batch.start, tuple(batch.warnings))
+    author = author_or_system_user(recorded_by)
+    with ledger.writing():
+        batch = Batch(ledger, Author(ledger, author), today())
+        batch.submit(events, expected_versions)
+    receipt = Receipt(batch.position - batch.start, batch.duplicates, batch.position, tuple(batch.warnings))
+    log("appended", appended=receipt.appended, duplicates=receipt.duplicates, position=receipt.position)
+    return receipt
+
+
+@exact
+def rehearse(ledger: Reader, events: Numbered, expected_versions: Mapping[str, int] | None = None) -> Batch:
+    """Check events as `append` does, with no lock and no write. The batch holds the state after them."""
+    with ledger.reading():
+        batch = Batch(ledger, None, today())
+        batch.submit(events, expected_versions)
+    return batch
+
+
+def numbered(events: Iterable[Submission]) -> Numbered:
+    if isinstance(events, (Event, Mapping, str, bytes)) or not isinstance(events, Iterable):
+        raise refusal("a batch is a list of events", "Wrap one event in a list, or use append_file for a file")
+    return enumerate(events, 1)
+
+
+def author_or_system_user(recorded_by: str | None) -> str:
+    if recorded_by is None:
+        try:
+            recorded_by = getpass.getuser()
+        except (KeyError, OSError):
+            recorded_by = f"uid {os.getuid()}"
+    faults = Faults()
+    if not faults.name("recorded_by", recorded_by):
+        raise Refused(faults.problems)
+    return recorded_by
+
+
+def today() -> date:
+    return datetime.now(UTC).date()

@@ -1,0 +1,132 @@
+"""List and filter accounts from the read model, which is brought up to date first."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+import msgspec
+
+from ledger.admission.checks.values import MAX_MONEY, Faults
+from ledger.errors import Busy, ReadOnly, Refused, quoted, suggestion
+from ledger.storage import index
+from ledger.storage.application import Store
+from ledger.storage.log import chunked
+from nemledger.accounts.planning import Partition, plan
+from nemledger.common import partitions
+from nemledger.common.logs import log
+from nemledger.common.partitions import ACCOUNTS_PER_PARTITION, Progress, Workers
+from projections.cache import read_model
+from projections.cache.read_model import AccountFilter, Order
+from projections.cache.summary import AccountSummary, Status
+from tariffs.exact import exact
+from tariffs.statement import HoldReason
+
+_MAX_COUNT = 10**9
+# Saving what a listing caught up on only spares the next one, so it gives way to a long write.
+_SECONDS_TO_WAIT = 1
+
+
+class AccountPage(msgspec.Struct, frozen=True):
+    """`total` counts every match, on this page or not."""
+
+    accounts: list[AccountSummary]
+    total: int
+    position: int
+
+
+class Rebuilt(msgspec.Struct, frozen=True):
+    accounts: int
+    position: int
+
+
+def accounts(
+    ledger: Store,
+    where: AccountFilter | None = None,
+    *,
+    order: Order = "account",
+    limit: int | None = None,
+    offset: int = 0,
+    progress: Progress | None = None,
+) -> AccountPage:
+    """Only accounts with something new are replayed."""
+    where = where or AccountFilter()
+    _check(ledger, where, order, limit, offset)
+    with ledger.reading():
+        at = ledger.last_position()
+        try:
+            with ledger.database.impatient(_SECONDS_TO_WAIT):
+                _catch_up(ledger, at, progress)
+        except (ReadOnly, Busy):
+            with read_model.private_copy(ledger.database) as since:
+                stale = sorted(read_model.stale_accounts(ledger, since, at))
+                for rows in _fresh_rows(ledger, stale, at, Workers(), progress):
+                    read_model.save(ledger.database, rows)
+                return AccountPage(*read_model.find(ledger.database, where, order, limit, offset), at)
+        return AccountPage(*read_model.find(ledger.database, where, order, limit, offset), at)
+
+
+@exact
+def rebuild(
+    ledger: Store, *, workers: int | None = None, cluster: str | None = None, progress: Progress | None = None
+) -> Rebuilt:
+    """Make every derived table again from the log alone."""
+    with ledger.writing():
+        index.rebuild(ledger.event_log)
+        at = ledger.last_position()
+        names = ledger.account_names(at)
+        read_model.prepare_rebuild(ledger.database, at)
+    _refresh(ledger, names, at, Workers(workers, cluster), progress)
+    log("rebuilt", accounts=len(names), position=at)
+    return Rebuilt(len(names), at)
+
+
+def start_read_model(ledger: Store) -> int:
+    """Its checkpoint. One that is absent, or of an older edition, is started afresh."""
+    if (since := read_model.checkpoint(ledger.database)) is not None:
+        return since
+    with ledger.writing():
+        if read_model.checkpoint(ledger.database) is None:
+            read_model.reset(ledger.database)
+    return 0
+
+
+def _catch_up(ledger: Store, at: int, progress: Progress | None) -> None:
+    since = start_read_model(ledger)
+    if since < at:
+        _refresh(ledger, sorted(read_model.stale_accounts(ledger, since, at)), at, Workers(), progress)
+
+
+def _refresh(ledger: Store, names: list[str], at: int, workers: Workers, progress: Progress | None) -> None:
+    for rows in _fresh_rows(ledger, names, at, workers, progress):
+        with ledger.writing():
+            read_model.save(ledger.database, rows)
+    with ledger.writing():
+        read_model.advance(ledger.database, at)
+
+
+def _fresh_rows(
+    ledger: Store, names: list[str], at: int, workers: Workers, progress: Progress | None
+) -> Iterator[list[dict[str, object]]]:
+    work = [Partition(chunk, at) for chunk in chunked(names, ACCOUNTS_PER_PARTITION)]
+    for plans in partitions.run(ledger, plan, work, workers, progress):
+        yield [each.row for each in plans]
+
+
+@exact
+def _check(ledger: Store, where: AccountFilter, order: str, limit: int | None, offset: int) -> None:
+    faults = Faults()
+    faults.count("limit", limit, 0, _MAX_COUNT)
+    faults.count("offset", offset, 0, _MAX_COUNT)
+    faults.name("search", (where.search or "").strip(" ") or None)
+    faults.number("min_balance", where.min_balance, MAX_MONEY, signed=True)
+    faults.number("max_balance", where.max_balance, MAX_MONEY, signed=True)
+    for field, value, choices in (
+        ("program", where.program, sorted(ledger.rate_book().programs)),
+        ("status", where.status, get_args(Status)),
+        ("hold", where.hold, get_args(HoldReason)),
+        ("order", order, get_args(Order)),
+    ):
+        if value is not None and value not in choices:
+            cure = f"{suggestion(value, choices)}The choices are {', '.join(choices) or 'none yet'}"
+            faults.add(field, f"there is no {field} {quoted(value)}", cure)
+    if faults.problems:
+        raise Refused(faults.problems)

@@ -1,0 +1,68 @@
+"""The work on one partition of accounts, which billing runs and the read model share. It only reads."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import msgspec
+
+from ledger.customer_generator import CustomerGenerator
+from ledger.events import AnyEvent
+from ledger.ports import Reader
+from ledger.rate_book import RateBook
+from ledger.records import Entry, Recorded
+from ledger.storage.codec import to_entry
+from projections.bills.postings import postings
+from projections.bills.write_offs import write_offs
+from projections.cache import read_model
+from projections.cache.summary import summarise
+from projections.fold.editions import replay
+from tariffs.exact import exact
+from tariffs.statement import Hold
+
+
+class Partition(msgspec.Struct, frozen=True):
+    """Bills are planned for read dates up to `through`. `date.min` plans none."""
+
+    accounts: Sequence[str]
+    position: int
+    through: date = date.min
+
+
+class Plan(msgspec.Struct, frozen=True):
+    """What to write for an account that is still at `version`. `row` is its summary afterwards."""
+
+    account: str
+    stream: str
+    version: int
+    actions: list[str]
+    entries: list[Entry]
+    hold: Hold | None
+    row: dict[str, Any]
+
+
+@exact
+def plan(ledger: Reader, partition: Partition) -> list[Plan]:
+    at = partition.position
+    with ledger.reading():
+        book = ledger.rate_book().as_of(at)
+        known = (account.as_of(at) for account in ledger.customer_generators(partition.accounts))
+        return [plan_account(account, book, at, partition.through) for account in known if account.records]
+
+
+def plan_account(account: CustomerGenerator, book: RateBook, at: int, through: date = date.min) -> Plan:
+    now = replay(account, book)
+    pending = postings(account, book, now, at)
+    posted = [posting for posting in pending if posting.event.read_date <= through]
+    events: list[AnyEvent] = [*(posting.event for posting in posted), *write_offs(account, book, posted)]
+    records = [Recorded(account.id, version, event, at) for version, event in enumerate(events, account.version + 1)]
+    summary = summarise(account.extended(records) if records else account, book, now, pending[len(posted) :])
+    return Plan(
+        account=account.account,
+        stream=account.id,
+        version=account.version,
+        actions=[posting.action for posting in posted],
+        entries=[to_entry(record) for record in records],
+        hold=now.hold,
+        row=read_model.row_of(summary, at),
+    )

@@ -1,0 +1,1 @@
+"""What every use case may need: logs, files, shared phrases, and work on many cores."""

@@ -1,0 +1,1 @@
+"""What a billing clerk does each month."""

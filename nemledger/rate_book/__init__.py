@@ -1,0 +1,1 @@
+"""What a rates analyst reads: the programs and rates that the ledger holds."""

@@ -1,0 +1,1 @@
+"""Which event changed which statement, and by how much."""

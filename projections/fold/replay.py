@@ -1,0 +1,63 @@
+"""statements = fold(the account's live events, the rate book). No clock, database or setting is read."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from itertools import groupby
+from operator import attrgetter
+
+import msgspec
+
+from ledger.customer_generator import CustomerGenerator
+from ledger.rate_book import RateBook
+from projections.fold.period import brought_forward, open_period
+from projections.fold.step import Step, bill_read
+from tariffs.exact import exact
+from tariffs.statement import Hold, Statement, Unknown
+
+_read_period = attrgetter("start", "end")
+
+
+class Replay(msgspec.Struct, frozen=True):
+    steps: list[Step]
+    hold: Hold | None
+
+    @property
+    def statements(self) -> list[Statement]:
+        return [step.statement for step in self.steps]
+
+
+Fold = Callable[[CustomerGenerator, RateBook, Sequence[Step]], Replay]
+
+
+@exact
+def fold(account: CustomerGenerator, book: RateBook, settled: Sequence[Step] = ()) -> Replay:
+    """`settled` are first steps from an earlier fold that nothing since can reach (see `reach`)."""
+    if account.interconnection is None:
+        return Replay([], None)
+    steps = list(settled)
+    # The first day not yet billed. Only an account's very first read may start before it.
+    day = steps[-1].statement.end if steps else (account.opening or account.interconnection).date
+    period = steps[-1].open_period if steps else None
+    reads = [read for read in account.reads if read.end > day]
+    try:
+        if reads and account.opening and not steps:
+            period = brought_forward(account, book)
+        for (start, end), meters in groupby(reads, _read_period):
+            if start > day or (start < day and (steps or account.opening)):
+                raise _gap(day, start)
+            day = start
+            period = period or open_period(account, book, start, end)
+            steps.append(bill_read(list(meters), period, account, book))
+            period, day = steps[-1].open_period, end
+        if account.termination and account.termination.date > day:
+            raise _gap(day, account.termination.date)
+    except Unknown as unknown:
+        return Replay(steps, Hold(unknown.reason, day, unknown.detail))
+    return Replay(steps, None)
+
+
+def _gap(day: date, resumes: date) -> Unknown:
+    if resumes < day:
+        # Seen only at a position inside a batch, between two corrections that belong together.
+        return Unknown("gap", f"The next read starts on {resumes}, and the one before ends on {day}.")
+    return Unknown("gap", f"No read covers {day} to {resumes}. Append the missing read.")

@@ -1,0 +1,1 @@
+"""The price of one read on one rate: segments, cells, intervals, energy, charges and riders."""
