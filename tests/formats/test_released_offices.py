@@ -1,0 +1,78 @@
+"""An office upgrades. Its ledger, stored by an earlier release, must go on saying what it said."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from nemledger import Ledger, verify
+from tests.formats import stored
+from tests.formats.make_office import FILES, IMPORTS
+
+# A later release may add rules, advice and a report's columns between the old ones.
+MAY_GROW = {"rules", "notes", "warnings", "columns", "flags"}
+
+
+@pytest.fixture(params=sorted(Path(__file__).parent.glob("*-office")), ids=lambda folder: folder.name)
+def folder(request):
+    return request.param
+
+
+@pytest.fixture
+def old(folder, db):
+    return stored.restore(folder, db)
+
+
+def losses(then, now, place=""):
+    """Each value that was printed then, and is missing or different now."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for name, value in then.items():
+            yield from losses(value, now[name], f"{place}.{name}") if name in now else [f"{place}.{name} is gone"]
+    elif isinstance(then, list) and isinstance(now, list) and place.rpartition(".")[2] in MAY_GROW:
+        rest = iter(now)
+        kept = (any(not any(losses(item, other)) for other in rest) for item in then)
+        yield from [f"{place} has lost {item}" for item, is_kept in zip(then, kept, strict=True) if not is_kept][:1]
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for number, pair in enumerate(zip(then, now, strict=True)):
+            yield from losses(*pair, f"{place}[{number}]")
+    elif (type(then), then) != (type(now), now):
+        yield f"{place} was {then!r:.300} and is {now!r:.300}"
+
+
+def test_a_field_or_a_note_may_be_added_and_nothing_else():
+    then = {"total": "1.00", "notes": ["a", "b"], "bills": [1]}
+
+    assert list(losses(then, then | {"run": 4, "notes": ["a", "new", "b"]})) == []
+    assert len(list(losses(then, {"total": "1.0", "notes": ["b"], "bills": [1, 2]}))) == 3
+    assert len(list(losses(then, {}))) == 3
+
+
+def test_every_field_that_the_release_printed_is_printed_still(folder, old, run):
+    lost = []
+    for line in (folder / "printed.jsonl").read_bytes().splitlines():
+        arguments, then = json.loads(line)
+        now = stored.condensed(run(*arguments, "--json", "--db", old, exits=None).out)
+        lost += losses(then, now, f"{' '.join(arguments)}: ")
+
+    assert lost == []
+
+
+def test_its_bills_stand_and_its_evidence_holds(folder, old):
+    seal = (folder / "seal.txt").read_text().strip()
+    with Ledger(old) as ledger:
+        assert ledger.audit(seal).failures == []
+        assert verify(folder / "bundle.jsonl", ledger).failures == []
+        ledger.bill()
+        ledger.rebuild()
+        ledger.bill()
+        found = ledger.audit(seal)
+
+    assert (found.failures, found.seal) == ([], seal)
+
+
+def test_the_files_that_it_imported_are_duplicates(old, run, monkeypatch):
+    monkeypatch.chdir(FILES)
+    for arguments in IMPORTS:
+        receipt = run(*arguments, "--json", "--db", old).json
+
+        assert (receipt["appended"], receipt["duplicates"] > 0) == (0, True), arguments

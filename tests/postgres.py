@@ -1,0 +1,80 @@
+"""A throw-away cluster of the system's own PostgreSQL, reached by a socket in its folder."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+HOW_TO_INSTALL = (
+    "no PostgreSQL server is installed. Run `sudo apt-get install postgresql`, or put its initdb or pg_config on PATH"
+)
+# The server refuses to run as root.
+_USER = "nobody" if os.name == "posix" and os.geteuid() == 0 else None
+
+
+@cache
+def postgres_programs():
+    """The folder of the server's programs, or None. A machine with only the client has a pg_config too."""
+    folders = []
+    if pg_config := shutil.which("pg_config"):
+        folders.append(Path(subprocess.run([pg_config, "--bindir"], capture_output=True, text=True).stdout.strip()))
+    if initdb := shutil.which("initdb"):
+        folders.append(Path(initdb).resolve().parent)
+    folders += sorted(Path("/usr/lib/postgresql").glob("*/bin"), key=lambda folder: -float(folder.parent.name))
+    return next((folder for folder in folders if (folder / "initdb").exists() and (folder / "postgres").exists()), None)
+
+
+@contextmanager
+def server_folder():
+    """Not under pytest's folder: the server's own user must reach it, and socket paths are short."""
+    with tempfile.TemporaryDirectory(prefix="nemledger-pg-") as folder:
+        os.chmod(folder, 0o755)
+        if _USER:
+            shutil.chown(folder, _USER)
+        yield Path(folder)
+
+
+class Server:
+    def __init__(self, folder):
+        self.folder, self.pgdata, self.programs = folder, folder / "data", postgres_programs()
+
+    def get_uri(self, database="postgres"):
+        return f"postgresql://postgres@/{database}?host={self.folder}"
+
+    def psql(self, statements):
+        """Each on its own, since some cannot run in a transaction."""
+        self._run("psql", "--no-psqlrc", "--set=ON_ERROR_STOP=1", self.get_uri(), input=statements)
+
+    def create(self):
+        self._run("initdb", "--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
+        with (self.pgdata / "postgresql.conf").open("a") as settings:
+            settings.write(f"listen_addresses = ''\nunix_socket_directories = '{self.folder}'\n")
+
+    def control(self, action):
+        """Start, stop or restart. It stops as in a crash."""
+        self._run("pg_ctl", action, "--wait", "--mode=immediate", f"--log={self.folder / 'log'}")
+
+    def _run(self, program, *arguments, input=""):
+        own = {name: value for name, value in os.environ.items() if not name.startswith("PG")}
+        done = subprocess.run(
+            [self.programs / program, *arguments], env=own | {"PGDATA": str(self.pgdata)}, cwd=self.folder,
+            user=_USER, input=input, capture_output=True, text=True,
+        )  # fmt: skip
+        assert done.returncode == 0, done.stderr
+
+
+@contextmanager
+def postgres_server():
+    if postgres_programs() is None:
+        raise RuntimeError(HOW_TO_INSTALL)
+    with server_folder() as folder:
+        server = Server(folder)
+        server.create()
+        server.control("start")
+        try:
+            yield server
+        finally:
+            server.control("stop")
