@@ -1,5 +1,8 @@
 """An event-sourced account ledger for net energy metering. `__all__` is the API that we keep."""
 
+from nemledger.common import hiding as _hiding  # noqa: F401
+
+# isort: split
 from ledger.errors import (
     Busy,
     Damaged,
