@@ -4,7 +4,7 @@ import runpy
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.support import postgres_server
+from tests.postgres import postgres_server
 
 
 def main(script):

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from nemledger import Ledger
-from tests.support import Command, postgres_server
+from tests.postgres import postgres_server
+from tests.support import Command
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-HOW_TO_INSTALL = (
-    "no PostgreSQL server is installed. Run `sudo apt-get install postgresql`, or put its initdb or pg_config on PATH"
-)
+from tests.support import lacking
+
+_HOW_TO_INSTALL = "PostgreSQL. On Debian: apt-get install postgresql. Elsewhere, put its initdb or pg_config on PATH"
 # The server refuses to run as root.
 _USER = "nobody" if os.name == "posix" and os.geteuid() == 0 else None
 
@@ -69,7 +69,7 @@ class Server:
 @contextmanager
 def postgres_server():
     if postgres_programs() is None:
-        raise RuntimeError(HOW_TO_INSTALL)
+        lacking(_HOW_TO_INSTALL)
     with server_folder() as folder:
         server = Server(folder)
         server.create()
