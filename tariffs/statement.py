@@ -3,11 +3,14 @@
 These encodings are what bills store. Changing one takes a new edition of the rules.
 """
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Literal
 
 import msgspec
+
+from tariffs.exact import NO_MONEY
 
 LineKind = Literal["fixed", "demand", "energy", "carry", "minimum", "true_up", "surplus", "program_fee", "nbc", "rider"]
 Disposition = Literal["payment", "bill_credit", "forfeited", "none"]
@@ -37,6 +40,13 @@ class Line(msgspec.Struct, frozen=True, gc=False):
     amount: Decimal
     clause: str
     sources: tuple[str, ...]
+
+
+def total_of(lines: Iterable[Line]) -> Decimal:
+    total = NO_MONEY
+    for line in lines:
+        total += line.amount
+    return total
 
 
 class Carryover(msgspec.Struct, frozen=True, gc=False):

@@ -7,6 +7,7 @@ from ledger.events import ProgramPricesPublished
 from nemledger.common import wording
 from nemledger.dispute.phrases import added_up, count, day, kwh, listed
 from nemledger.dispute.workings import Workings
+from projections.fold.netting import NotNetted
 from projections.fold.provenance import Origin
 from tariffs.exact import NO_MONEY, dollars, figure
 from tariffs.pricing.charges import Part
@@ -59,13 +60,13 @@ def energy(line: Line, workings: Workings) -> Words:
     step = workings.step
     assert line.quantity is not None and line.price is not None
     number, cell = next((n, cell) for n, cell in enumerate(step.span.cells) if line.label in cell.labels)
-    taken, given, priced = step.delivered[number], step.received[number], step.priced[number]
+    taken, given, priced = step.flows.delivered[number], step.flows.received[number], step.valued.priced[number]
     hours = f" in {cell.period.name} hours" if len(cell.segment.season.periods) > 1 else ""
     segment, is_cut = cell.segment, len(step.span.segments) > 1
     dates = f"From {day(segment.start)} to {day(segment.end)}" if is_cut else ""
     when = f"{dates}{hours} the".strip()
     when = when[0].upper() + when[1:]
-    if workings.rules.carry == "none":
+    if isinstance(step.terms.netting, NotNetted):
         sentences = [f"{when} grid delivered {kwh(taken)}. This program charges for all of it."]
     else:
         net = f"net use of {kwh(taken - given)}" if taken >= given else f"a net export of {kwh(given - taken)}"
@@ -75,7 +76,7 @@ def energy(line: Line, workings: Workings) -> Words:
             sentences.append(f"The bank covered {kwh(taken - given - priced)}, which leaves {kwh(priced)}.")
     if is_cut and any(read.intervals is None for read in step.reads):
         sentences.append("The read spans a change of rate or season, so its kWh are shared out by days.")
-    tier, limits = cell.labels.index(line.label), tier_limits(cell, priced, step.span, step.priced)
+    tier, limits = cell.labels.index(line.label), tier_limits(cell, priced, step.span, step.valued.priced)
     amount, verb = kwh(line.quantity.copy_abs()), "credited" if line.quantity < 0 else "charged"
     if limits:
         over = [f"over {kwh(limits[tier - 1])}"] if tier else []
@@ -144,10 +145,8 @@ def _band(part: Part, workings: Workings) -> list[str]:
     if charge.by == "service_amps" and step.service.service_amps is not None:
         return [f"Its amount goes by the size of the service, which is {figure(step.service.service_amps)} amps."]
     if charge.by == "daily_kwh":
-        used, is_net = step.statement.delivered_kwh, workings.rules.carry != "none"
-        used -= step.statement.received_kwh if is_net else Decimal(0)
-        what = "net" if is_net else "delivered"
-        return [f"Its amount goes by daily use: {kwh(used)} {what} over {count(step.span.days, 'day')}."]
+        what = "delivered" if isinstance(step.terms.netting, NotNetted) else "net"
+        return [f"Its amount goes by daily use: {kwh(step.flows.use)} {what} over {count(step.span.days, 'day')}."]
     return []
 
 

@@ -9,8 +9,8 @@ from nemledger.dispute.descriptions import SURPLUS_OPTIONS
 from nemledger.dispute.explanation import Note
 from nemledger.dispute.phrases import count, day, spaced
 from nemledger.dispute.workings import Workings
-from projections.fold.period import open_period
-from projections.fold.surplus import Surplus, compensate
+from projections.fold.surplus import Surplus
+from projections.fold.terms import terms_of
 from tariffs.exact import ZERO
 from tariffs.statement import Unknown
 
@@ -23,7 +23,7 @@ def surplus_notes(workings: Workings, now: CustomerGenerator) -> Iterator[Note]:
     if rules.surplus != "elected" or (step.surplus and not step.surplus.kwh):
         return
     # Before the true-up, this asks which election would count.
-    surplus = step.surplus or compensate(ZERO, step.statement.end, step.after, workings.account, workings.book)
+    surplus = step.surplus or step.terms.settling.surplus(ZERO, step.statement.end, workings.account, workings.book)
     counted, is_unpaid = surplus.election, surplus.disposition == "forfeited"
     late = _late_surplus_election(workings, surplus, now)
     clause = rules.clause("surplus")
@@ -55,23 +55,25 @@ def surplus_notes(workings: Workings, now: CustomerGenerator) -> Iterator[Note]:
 
 
 def billing_notes(workings: Workings, now: CustomerGenerator) -> Iterator[Note]:
-    period, rules = workings.step.after, workings.rules
-    if rules.carry != "money" or not rules.offers_billing_election:
+    terms, rules = workings.step.terms, workings.rules
+    if terms.carrying.unit != "money" or not rules.offers_billing_election:
         return
-    billed = "annual" if period.is_annual else "monthly"
-    stays = f"Energy is still billed {'once a year' if period.is_annual else 'monthly'}"
-    late = [each for each in now.billing_elections if period.deadline < each.date <= workings.step.statement.end]
-    wanted = late[-1] if late else period.billing_election
+    billed = "annual" if terms.is_annual else "monthly"
+    stays = f"Energy is still billed {'once a year' if terms.is_annual else 'monthly'}"
+    late = [
+        each for each in now.billing_elections if terms.settling.deadline < each.date <= workings.step.statement.end
+    ]
+    wanted = late[-1] if late else terms.carrying.election
     if wanted is None or wanted.billing == billed:
         return
     election = f"the election of {day(wanted.date)} for {wanted.billing} billing"
-    customer_class = workings.account.service_on(period.start).customer_class
+    customer_class = workings.account.service_on(workings.step.after.start).customer_class
     if customer_class not in rules.annual_billing_classes:
         text = f"{stays}: {election} has no effect, because {spaced(customer_class)} accounts are not offered it."
         yield Note("billing_election_unused", text, rules.clause("annual_billing_classes"), (wanted.id,))
     else:
         clause = rules.clause("notice_days" if rules.notice_days else "annual_billing_classes")
-        text = f"{stays}: {election} {_missed(wanted, now.billing_elections, period.deadline, workings)}."
+        text = f"{stays}: {election} {_missed(wanted, now.billing_elections, terms.settling.deadline, workings)}."
         yield Note("late_billing_election", text, clause, (wanted.id,))
 
 
@@ -90,7 +92,7 @@ def _late_surplus_election(workings: Workings, surplus: Surplus, now: CustomerGe
 
 
 def _needs_notice(workings: Workings) -> bool:
-    return workings.rules.notice_days is not None and workings.rules.carry != "none"
+    return workings.step.terms.settling.needs_notice
 
 
 def _missed(election: Election, others: Sequence[Election], deadline: date, workings: Workings) -> str:
@@ -104,8 +106,8 @@ def _what_becomes_of(election: Election, others: Sequence[Election], workings: W
     if last and last.statement.final:
         return "service ended before it could count"
     if isinstance(election, SurplusElected) and not _needs_notice(workings):
-        return f"counts only for {'true-ups' if workings.step.closing else 'reads'} from that day on"
-    starts = last.statement.end if last else workings.step.after.due
+        return f"counts only for {'true-ups' if workings.step.statement.true_up else 'reads'} from that day on"
+    starts = last.statement.end if last else workings.step.terms.settling.due
     if starts is None or election.date > (deadline := _deadline_after(starts, workings)):
         return "counts from the first period whose deadline it meets"
     if (winner := latest(others, deadline)) and winner is not election:
@@ -117,7 +119,7 @@ def _deadline_after(starts: date, workings: Workings) -> date:
     """That of the period which starts then or, with its first read still to come, the earliest that it could be."""
     first_read = next((s.statement.end for s in workings.later if s.statement.start == starts), starts + timedelta(1))
     try:
-        return open_period(workings.account, workings.book, starts, first_read).deadline
+        return terms_of(workings.account, workings.book, starts, first_read).settling.deadline
     except Unknown:
         return date.min
 

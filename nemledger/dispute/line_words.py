@@ -24,13 +24,13 @@ _WORDS: dict[LineKind, Callable[[Line, Workings], charge_words.Words]] = {
 
 def explain_line(line: Line, workings: Workings) -> ExplainedLine:
     step = workings.step
-    is_annual_minimum = line.kind == "minimum" and step.closing and line in step.closing.lines
+    is_annual_minimum = line.kind == "minimum" and step.settled and line in step.settled.lines
     text, arithmetic, origins = (settlement_words.annual_minimum if is_annual_minimum else _WORDS[line.kind])(
         line, workings
     )
     sources = [*step.statement.reads, *line.sources]
     if line.kind in ("carry", "true_up", "surplus"):
-        sources.append(step.after.program.source)
+        sources.append(step.terms.program.source)
     if line.kind == "fixed":
         sources += _service_size(line, workings)
     return ExplainedLine(

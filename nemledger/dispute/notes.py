@@ -67,8 +67,8 @@ def _on_the_true_up(workings: Workings) -> Iterator[Note]:
 
 def _on_what_waits(workings: Workings) -> Iterator[Note]:
     step, rules = workings.step, workings.rules
-    if step.open_period and step.after.due:
-        text = f"No true-up yet: the period closes at the first read on or after {day(step.after.due)}."
+    if step.open_period and step.terms.settling.due:
+        text = f"No true-up yet: the period closes at the first read on or after {day(step.terms.settling.due)}."
         yield Note("no_true_up", text, rules.clause("settlement"))
     if not step.statement.payment_due:
         yield Note(

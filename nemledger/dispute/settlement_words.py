@@ -11,6 +11,8 @@ from nemledger.dispute.explanation import ExplainedCarryover
 from nemledger.dispute.phrases import added_up, day, kwh, listed
 from nemledger.dispute.workings import Workings
 from projections.fold.provenance import Origin
+from projections.fold.settling import EachRead
+from projections.fold.true_ups import BankIsSurplus, RefundEarlierMonths
 from tariffs.exact import NO_MONEY, dollars, figure
 from tariffs.statement import Line
 
@@ -19,7 +21,7 @@ def carry(line: Line, workings: Workings) -> Words:
     if line.quantity is not None:
         return _kwh_carry(line, line.quantity, workings)
     before, after, size = workings.step.before, workings.step.after, dollars(line.amount.copy_abs())
-    if after.is_annual:
+    if workings.step.terms.is_annual:
         what = "charge" if line.amount < 0 else "credit"
         text = f"Energy is billed once a year, so this {what} of {size} moves to the running balance until the true-up."
         return text, f"running balance {added_up([before.money, -line.amount])} = {dollars(after.money)}", ()
@@ -33,7 +35,7 @@ def carry(line: Line, workings: Workings) -> Words:
 def true_up(line: Line, workings: Workings) -> Words:
     period = workings.step.after
     assert line.quantity is not None
-    if workings.rules.carry == "kwh":
+    if isinstance(workings.step.terms.settling, RefundEarlierMonths):
         assert period.refundable is not None
         offset = line.quantity.copy_abs()
         text = (
@@ -58,7 +60,7 @@ def true_up(line: Line, workings: Workings) -> Words:
 
 
 def annual_minimum(line: Line, workings: Workings) -> Words:
-    closing, whole_year = workings.step.closing, workings.step.span.last.schedule.annual_minimum
+    closing, whole_year = workings.step.settled, workings.step.span.last.schedule.annual_minimum
     assert closing and closing.annual_minimum is not None and whole_year is not None
     least, charged = closing.annual_minimum, closing.annual_minimum - line.amount
     share = "" if least == whole_year else f", or {dollars(least)} for a period of this length"
@@ -70,12 +72,12 @@ def annual_minimum(line: Line, workings: Workings) -> Words:
 
 
 def surplus(line: Line, workings: Workings) -> Words:
-    step, rules = workings.step, workings.rules
+    step = workings.step
     assert step.surplus and line.price is not None
     amount, origins = kwh(step.surplus.kwh), workings.provenance.months
-    if rules.carry == "none":
+    if isinstance(step.terms.settling, EachRead):
         earned, origins = f"The account sent {amount} to the grid.", []
-    elif rules.carry == "kwh" and rules.leftover_kwh == "surplus":
+    elif isinstance(step.terms.settling, BankIsSurplus):
         earned, origins = f"{amount} were left in the bank when the period closed.", workings.provenance.left
     else:
         earned = f"Since {day(step.after.start)} the account sent {amount} more than it used."
@@ -92,11 +94,11 @@ def surplus(line: Line, workings: Workings) -> Words:
 
 def carryover(workings: Workings) -> ExplainedCarryover | None:
     step, carried = workings.step, workings.step.statement.carryover
-    if workings.rules.carry == "none":
+    if step.terms.carrying.unit is None:
         return None
-    if step.closing:
+    if step.settled:
         return ExplainedCarryover("The true-up closes the period, so nothing is carried forward.", [])
-    if step.after.is_annual:
+    if step.terms.is_annual:
         text = f"The running balance for energy since {day(step.after.start)} is {dollars(carried.money.copy_abs())}"
         standing = "" if not carried.money else " owed" if carried.money > 0 else " in credit"
         return ExplainedCarryover(f"{text}{standing}. It is settled at the true-up.", workings.provenance.months)

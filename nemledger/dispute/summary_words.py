@@ -22,7 +22,7 @@ def what_it_covers(step: Step) -> list[str]:
     total = statement.total
     sentences = [
         f"It covers {day(statement.start)} to {day(statement.end)} ({count(step.span.days, 'day')}), "
-        f"on rate {statement.rate} under {step.after.program.rules.title}.",
+        f"on rate {statement.rate} under {step.terms.program.rules.title}.",
         measured,
         f"The total is {f'a credit of {dollars(-total)}' if total < 0 else dollars(total)}.",
     ]

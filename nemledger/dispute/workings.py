@@ -24,7 +24,7 @@ class Workings(msgspec.Struct, frozen=True):
 
     @property
     def rules(self) -> Rules:
-        return self.step.after.program.rules
+        return self.step.terms.program.rules
 
 
 def workings_of(account: CustomerGenerator, book: RateBook, fold: Replay, read_date: date) -> Workings:

@@ -8,8 +8,7 @@ from ledger.rate_book import RateBook
 from nemledger.reports.billed import balance_on, flagged_accounts, standing_bills
 from nemledger.reports.model import Query, ReportColumn, ReportFlag, Row, Table, totals_of
 from projections.bills.issued import statement_of
-from projections.fold.period import brought_forward
-from projections.fold.step import carryover_of
+from projections.fold.opening import brought_forward
 from tariffs.exact import NO_MONEY, ZERO
 from tariffs.statement import Carryover, Unknown
 
@@ -75,4 +74,4 @@ def _carried(
         period = brought_forward(account, book)
     except Unknown:
         return program, opening.date, None
-    return program, opening.date, carryover_of(period) if period else _NOTHING
+    return program, opening.date, period.carryover if period else _NOTHING

@@ -1,7 +1,6 @@
 """One account at a glance: a row of the read model."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import count
@@ -13,9 +12,11 @@ from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
 from projections.bills.issued import balance_of
 from projections.bills.postings import Posting
-from projections.fold.period import SettlementPeriod, brought_forward, open_period
+from projections.fold.opening import brought_forward
+from projections.fold.period import SettlementPeriod
 from projections.fold.replay import Replay
-from projections.fold.step import carryover_of
+from projections.fold.settling import Settling
+from projections.fold.terms import terms_of
 from tariffs.calendar import add_months
 from tariffs.statement import Carryover, Hold, Unknown
 
@@ -67,9 +68,9 @@ def summarise(account: CustomerGenerator, book: RateBook, now: Replay, unposted:
     billed_to = last.statement.end if last else (account.opening or account.interconnection).date
     # The latest day that the account's own events speak of as past. No clock is read.
     today = max([billed_to, *(read.end for read in account.reads[-1:])])
-    service, period = account.service_on(today), _period_in_progress(account, book, now, billed_to)
-    carryover = last.statement.carryover if last else carryover_of(period) if period else None
-    upcoming = None if account.termination or not period or period.program.rules.carry == "none" else period
+    service, (period, settling) = account.service_on(today), _period_in_progress(account, book, now, billed_to)
+    carryover = last.statement.carryover if last else period.carryover if period else None
+    upcoming = settling if settling and settling.has_true_ups and not account.termination else None
     return msgspec.structs.replace(
         summary,
         status="held" if now.hold else "terminated" if account.termination else "active",
@@ -89,27 +90,29 @@ def summarise(account: CustomerGenerator, book: RateBook, now: Replay, unposted:
 
 def _period_in_progress(
     account: CustomerGenerator, book: RateBook, now: Replay, billed_to: date
-) -> SettlementPeriod | None:
-    period = now.steps[-1].open_period if now.steps else None
-    with suppress(Unknown):
-        if account.opening and not now.steps:
-            period = brought_forward(account, book)
-        period = period or open_period(account, book, billed_to, add_months(billed_to, 1))
-    return period
+) -> tuple[SettlementPeriod | None, Settling | None]:
+    if now.steps and (period := now.steps[-1].open_period):
+        return period, now.steps[-1].terms.settling
+    try:
+        period = brought_forward(account, book) if account.opening and not now.steps else None
+        period = period or SettlementPeriod(billed_to, add_months(billed_to, 1))
+        return period, terms_of(account, book, period.start, period.first_read).settling
+    except Unknown:
+        return None, None
 
 
-def _next_true_up(period: SettlementPeriod, account: CustomerGenerator, billed_to: date) -> date | None:
+def _next_true_up(settling: Settling, account: CustomerGenerator, billed_to: date) -> date | None:
     moves = (change.date for change in account.program_changes if change.date > billed_to)
-    return min(filter(None, (period.due, period.program.rules.expires, *moves)), default=None)
+    return min(filter(None, (settling.due, settling.program.rules.expires, *moves)), default=None)
 
 
-def _election_deadline(period: SettlementPeriod, billed_to: date) -> date | None:
-    rules = period.program.rules
-    if period.due is None or (rules.notice_days is None and rules.surplus != "elected"):
+def _election_deadline(settling: Settling, billed_to: date) -> date | None:
+    rules = settling.program.rules
+    if settling.due is None or (rules.notice_days is None and rules.surplus != "elected"):
         return None
     if rules.notice_days is None:
-        return period.due
-    if period.deadline >= billed_to:
-        return period.deadline
-    closing = next(months for months in count(1) if add_months(billed_to, months) >= period.due)
+        return settling.due
+    if settling.deadline >= billed_to:
+        return settling.deadline
+    closing = next(months for months in count(1) if add_months(billed_to, months) >= settling.due)
     return add_months(billed_to, closing + 1) - timedelta(rules.notice_days)

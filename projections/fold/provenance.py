@@ -4,7 +4,7 @@ The tariffs keep one bank and one balance. Taking the oldest part first changes 
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -46,8 +46,8 @@ class _Month(msgspec.Struct, frozen=True):
     """`added` and `kept` go by bank: what the month put in, and what was there at its end."""
 
     origin: Origin
-    added: dict[str, Decimal]
-    kept: dict[str, Decimal]
+    added: Mapping[str, Decimal]
+    kept: Mapping[str, Decimal]
     net_kwh: Decimal
     money: Decimal
     billed_kwh: Decimal
@@ -64,17 +64,16 @@ def period_so_far(steps: Sequence[Step], read_date: date) -> Sequence[Step]:
 
 @exact
 def trace(steps: Sequence[Step], opening: BroughtForward | None) -> Provenance:
-    period = steps[-1].after
-    in_kwh = period.program.rules.carry == "kwh"
+    terms = steps[-1].terms
     months = [_month(step) for step in steps]
     if opening and steps[0].before.start < opening.date == steps[0].statement.start:
         months.insert(0, _opening(steps[0], opening))
-    drawn, left = ([], []) if period.is_annual else _oldest_first(months, in_kwh)
+    drawn, left = ([], []) if terms.is_annual else _oldest_first(months, terms.carrying.unit == "kwh")
     replace = msgspec.structs.replace
     return Provenance(
         drawn,
         left,
-        [replace(m.origin, kwh=tidy(m.net_kwh), money=cents(m.money) if period.is_annual else None) for m in months],
+        [replace(m.origin, kwh=tidy(m.net_kwh), money=cents(m.money) if terms.is_annual else None) for m in months],
         [replace(m.origin, kwh=tidy(m.billed_kwh), money=m.refundable) for m in months if m.billed_kwh],
     )
 
@@ -107,13 +106,7 @@ def _oldest_first(months: Sequence[_Month], in_kwh: bool) -> tuple[list[Origin],
 
 def _month(step: Step) -> _Month:
     before, after = step.before, step.after
-    added: dict[str, Decimal] = defaultdict(Decimal)
-    if after.program.rules.carry == "kwh":
-        kept = after.bank
-        for cell, taken, given in zip(step.span.cells, step.delivered, step.received, strict=True):
-            added[cell.period.name] += max(given - taken, ZERO)
-    else:
-        kept, added[""] = {"": -after.money}, max(before.money - after.money, ZERO)
+    added, kept = step.banked.added if step.banked else {"": step.carried.kept}, step.terms.carrying.held(after)
     refundable = None if after.refundable is None or before.refundable is None else after.refundable - before.refundable
     return _Month(
         Origin(step.statement.end, step.statement.reads), added, kept, after.net_kwh - before.net_kwh,
@@ -123,6 +116,6 @@ def _month(step: Step) -> _Month:
 
 def _opening(first: Step, opening: BroughtForward) -> _Month:
     state = first.before
-    kept = state.bank if state.program.rules.carry == "kwh" else {"": -state.money}
+    kept = first.terms.carrying.held(state)
     origin = Origin(opening.date, (opening.id,), brought_forward=True)
     return _Month(origin, kept, kept, state.net_kwh, state.money, state.billed_kwh, state.refundable)

@@ -9,8 +9,10 @@ import msgspec
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
-from projections.fold.period import brought_forward, open_period
+from projections.fold.opening import brought_forward
+from projections.fold.period import SettlementPeriod
 from projections.fold.step import Step, bill_read
+from projections.fold.terms import terms_of
 from tariffs.exact import exact
 from tariffs.statement import Hold, Statement, Unknown
 
@@ -37,7 +39,7 @@ def fold(account: CustomerGenerator, book: RateBook, settled: Sequence[Step] = (
     steps = list(settled)
     # The first day not yet billed. Only an account's very first read may start before it.
     day = steps[-1].statement.end if steps else (account.opening or account.interconnection).date
-    period = steps[-1].open_period if steps else None
+    period, terms = steps[-1].open_period if steps else None, None
     reads = [read for read in account.reads if read.end > day]
     try:
         if reads and account.opening and not steps:
@@ -46,8 +48,10 @@ def fold(account: CustomerGenerator, book: RateBook, settled: Sequence[Step] = (
             if start > day or (start < day and (steps or account.opening)):
                 raise _gap(day, start)
             day = start
-            period = period or open_period(account, book, start, end)
-            steps.append(bill_read(list(meters), period, account, book))
+            if period is None or terms is None:
+                period = period or SettlementPeriod(start, end)
+                terms = terms_of(account, book, period.start, period.first_read)
+            steps.append(bill_read(list(meters), period, terms, account, book))
             period, day = steps[-1].open_period, end
         if account.termination and account.termination.date > day:
             raise _gap(day, account.termination.date)

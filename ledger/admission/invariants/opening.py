@@ -22,6 +22,12 @@ def opening_program(account: CustomerGenerator, book: RateBook) -> Program | Non
     return book.program(account.program_after(start, book) or "", max(start, account.interconnection.date))
 
 
+def leaves_a_period_open(account: CustomerGenerator, book: RateBook) -> bool:
+    assert account.opening
+    program = opening_program(account, book)
+    return account.opening.period_start != account.opening.date and not (program and program.rules.carry == "none")
+
+
 def opening_bank(account: CustomerGenerator, book: RateBook) -> dict[str, Decimal] | None:
     """Banked kWh by period name. None if a single figure was given where the rate has several."""
     opening = account.opening
