@@ -63,11 +63,12 @@ from nemledger.evidence.log_export import ExportedLog
 from nemledger.evidence.log_import import ImportedLog
 from nemledger.evidence.reproduction import Reproduction
 from nemledger.evidence.verifying import Verification, verify
-from nemledger.intake.cells import TextOptions
-from nemledger.intake.meter.inspecting import Inspection, UsagePoint, inspect_meter
+from nemledger.intake.grid.options import TextOptions
+from nemledger.intake.meter.inspecting import inspect_meter
+from nemledger.intake.meter.inspection import Inspection, UsagePoint
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.rates.publishing import RateReceipt
-from nemledger.intake.reconcile import ImportReceipt
+from nemledger.intake.reconciling.reconcile import ImportReceipt
 from nemledger.intake.tables.options import ColumnOptions
 from nemledger.intake.tables.templates import Template, template
 from nemledger.office.billing import BillingRun, HeldAccount

@@ -8,7 +8,7 @@ from nemledger.accounts import appending, history, listing, moments, replaying
 from nemledger.demo import building
 from nemledger.dispute import diffing, drafts, explaining, fixing, read_correction, revisions, timeline
 from nemledger.evidence import audit, backup, bundle, log_export, log_import, reproduction
-from nemledger.intake import event_files
+from nemledger.intake.events import importing as event_files
 from nemledger.intake.meter import importing as meter_files
 from nemledger.intake.rates import importing as rate_files
 from nemledger.intake.tables import importing as tables

@@ -7,7 +7,7 @@ import typer
 
 from cli.common import output
 from cli.common.options import DEFAULT_DB, Db, DryRun, Encoding, Json, write_to
-from nemledger.intake.json_lines import EventFile
+from nemledger.intake.events.json_lines import EventFile
 
 _LARGEST_REHEARSAL = 2**20
 

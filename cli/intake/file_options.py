@@ -1,36 +1,73 @@
 """Options that the commands which import a file share, and what those commands print."""
 
+import inspect
 import sys
-from typing import IO, Annotated
+from collections.abc import Callable
+from typing import IO, Annotated, Any, TypedDict, TypeVar
 
 import typer
 
 from cli.common import output
+from cli.common.options import DryRun
 from ledger.events import Event
-from nemledger import ImportReceipt
-from nemledger.intake.cells import DateOrder, DecimalMark
-from nemledger.intake.differences import summary
+from nemledger import ImportReceipt, TextOptions
+from nemledger.intake.cells.dates import DateOrder
+from nemledger.intake.cells.numbers import DecimalMark
+from nemledger.intake.reconciling.differences import summary
 
-_PANEL = "How the file was saved, if it cannot be told"
+R = TypeVar("R")
 
-FileEncoding = Annotated[
-    str | None, typer.Option("--encoding", metavar="NAME", help="Such as cp1252.", rich_help_panel=_PANEL)
-]
-Delimiter = Annotated[
-    str | None,
-    typer.Option("--delimiter", metavar="MARK", help="comma, semicolon, tab or a character.", rich_help_panel=_PANEL),
-]
-DecimalOption = Annotated[
-    DecimalMark | None, typer.Option("--decimal", help="point: 1,234.5. comma: 1.234,5.", rich_help_panel=_PANEL)
-]
-DateOrderOption = Annotated[
-    DateOrder | None, typer.Option("--date-order", help="mdy: 03/04/2024 is in March.", rich_help_panel=_PANEL)
-]
-SheetName = Annotated[
-    str | None, typer.Option("--sheet", metavar="NAME", help="The worksheet to read.", rich_help_panel=_PANEL)
-]
-Correct = Annotated[bool, typer.Option("--correct", help="Where the file disagrees with the ledger, the file wins.")]
-Reason = Annotated[str | None, typer.Option("--reason", metavar="TEXT", help="Why. It is kept with each new event.")]
+
+def with_groups(**groups: Callable[..., object]) -> Callable[[Callable[..., R]], Callable[..., R]]:
+    """Each named parameter gives its place to a function's options, and receives what the function makes of them."""
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    def decorate(command: Callable[..., R]) -> Callable[..., R]:
+        def grouped(**given: Any) -> R:
+            made = {name: group(**{key: given.pop(key) for key in members[name]}) for name, group in groups.items()}
+            return command(**given, **made)
+
+        own = inspect.signature(command).parameters
+        flat = [each for name in own for each in members.get(name, {name: own[name]}).values()]
+        grouped.__doc__, grouped.__annotations__ = command.__doc__, {each.name: each.annotation for each in flat}
+        grouped.__dict__["__signature__"] = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])
+        return grouped
+
+    return decorate
+
+
+def _saved(flag: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(
+        flag, help=help, metavar=metavar, rich_help_panel="How the file was saved, if it cannot be told"
+    )
+
+
+def text_options(
+    encoding: Annotated[str | None, _saved("--encoding", "Such as cp1252.", "NAME")] = None,
+    delimiter: Annotated[str | None, _saved("--delimiter", "comma, semicolon, tab or a character.", "MARK")] = None,
+    decimal: Annotated[DecimalMark | None, _saved("--decimal", "point: 1,234.5. comma: 1.234,5.")] = None,
+    date_order: Annotated[DateOrder | None, _saved("--date-order", "mdy: 03/04/2024 is in March.")] = None,
+    sheet: Annotated[str | None, _saved("--sheet", "The worksheet to read.", "NAME")] = None,
+) -> TextOptions:
+    return TextOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
+
+
+class Storing(TypedDict):
+    correct: bool
+    reason: str | None
+    dry_run: bool
+
+
+def storing_options(
+    correct: Annotated[
+        bool, typer.Option("--correct", help="Where the file disagrees with the ledger, the file wins.")
+    ] = False,
+    reason: Annotated[
+        str | None, typer.Option("--reason", metavar="TEXT", help="Why. It is kept with each new event.")
+    ] = None,
+    dry_run: DryRun = False,
+) -> Storing:
+    return Storing(correct=correct, reason=reason, dry_run=dry_run)
 
 
 def source_of(file: str) -> str | IO[bytes]:

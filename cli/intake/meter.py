@@ -6,19 +6,9 @@ import msgspec
 import typer
 
 from cli.common import output
-from cli.common.options import DEFAULT_DB, Db, DryRun, Json, complete_account, open_ledger, parse_date
-from cli.intake.file_options import (
-    Correct,
-    DateOrderOption,
-    DecimalOption,
-    Delimiter,
-    FileEncoding,
-    Reason,
-    SheetName,
-    print_import,
-    source_of,
-)
-from nemledger import MeterOptions, UsagePoint, inspect_meter
+from cli.common.options import DEFAULT_DB, Db, Json, complete_account, open_ledger, parse_date
+from cli.intake.file_options import Storing, print_import, source_of, storing_options, text_options, with_groups
+from nemledger import MeterOptions, TextOptions, UsagePoint, inspect_meter
 from nemledger.common.wording import counted
 from nemledger.intake.meter.options import StampKind, Unit
 from tariffs.exact import figure
@@ -31,47 +21,38 @@ def _option(help: str, metavar: str | None = None, **more: Any) -> Any:
 
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="Green Button XML, a table, a zip of them, or -.")]
-UsagePoints = Annotated[
-    list[str] | None, typer.Option("--usage-point", metavar="NAME", help="Take only this one. May be repeated.")
-]
-Timezone = Annotated[str | None, _option("Of the file's clock times: America/Denver, UTC or UTC-08:00.", "ZONE")]
-UnitOption = Annotated[Unit | None, _option("Of a table's figures.", case_sensitive=False)]
-Stamps = Annotated[StampKind | None, _option("Which end of its interval a row's only time marks.")]
-MergedHour = Annotated[
-    bool, typer.Option("--merged-hour", help="The repeated hour is given once, as a sum.", rich_help_panel=_PANEL)
-]
-DateColumn = Annotated[str | None, _option("Holds the date. Give its header or number.", "COLUMN")]
-TimeColumn = Annotated[str | None, _option("Holds the time, with or without the date.", "COLUMN")]
-EndColumn = Annotated[str | None, _option("Holds the interval's end.", "COLUMN")]
-DeliveredColumn = Annotated[str | None, _option("Holds energy from the grid.", "COLUMN")]
-ReceivedColumn = Annotated[str | None, _option("Holds energy from the customer.", "COLUMN")]
-NetColumn = Annotated[str | None, _option("Holds delivered less received.", "COLUMN")]
 
 
-def inspect(
-    context: typer.Context,
-    file: File,
-    usage_points: UsagePoints = None,
-    timezone: Timezone = None,
-    unit: UnitOption = None,
-    stamps: Stamps = None,
-    merged_hour: MergedHour = False,
-    date_column: DateColumn = None,
-    time_column: TimeColumn = None,
-    end_column: EndColumn = None,
-    delivered_column: DeliveredColumn = None,
-    received_column: ReceivedColumn = None,
-    net_column: NetColumn = None,
-    encoding: FileEncoding = None,
-    delimiter: Delimiter = None,
-    decimal: DecimalOption = None,
-    date_order: DateOrderOption = None,
-    sheet: SheetName = None,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+@with_groups(text=text_options)
+def _meter_options(
+    *,
+    usage_points: Annotated[
+        list[str] | None, typer.Option("--usage-point", metavar="NAME", help="Take only this one. May be repeated.")
+    ] = None,
+    timezone: Annotated[
+        str | None, _option("Of the file's clock times: America/Denver, UTC or UTC-08:00.", "ZONE")
+    ] = None,
+    unit: Annotated[Unit | None, _option("Of a table's figures.", case_sensitive=False)] = None,
+    stamps: Annotated[StampKind | None, _option("Which end of its interval a row's only time marks.")] = None,
+    merged_hour: Annotated[
+        bool, typer.Option("--merged-hour", help="The repeated hour is given once, as a sum.", rich_help_panel=_PANEL)
+    ] = False,
+    date_column: Annotated[str | None, _option("Holds the date. Give its header or number.", "COLUMN")] = None,
+    time_column: Annotated[str | None, _option("Holds the time, with or without the date.", "COLUMN")] = None,
+    end_column: Annotated[str | None, _option("Holds the interval's end.", "COLUMN")] = None,
+    delivered_column: Annotated[str | None, _option("Holds energy from the grid.", "COLUMN")] = None,
+    received_column: Annotated[str | None, _option("Holds energy from the customer.", "COLUMN")] = None,
+    net_column: Annotated[str | None, _option("Holds delivered less received.", "COLUMN")] = None,
+    text: TextOptions,
+) -> MeterOptions:
+    given = {**locals(), **msgspec.structs.asdict(text), "usage_points": tuple(usage_points or ())}
+    return MeterOptions(**{name: given[name] for name in MeterOptions.__struct_fields__})
+
+
+@with_groups(options=_meter_options)
+def inspect(file: File, options: MeterOptions, db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """Show what a meter file holds. It needs no ledger."""
-    found = inspect_meter(source_of(file), _options(context))
+    found = inspect_meter(source_of(file), options)
     output.warn(found.warnings)
     if as_json:
         output.print_json(found)
@@ -85,57 +66,25 @@ def inspect(
     output.table(headers, map(_row, found.usage_points), right=(3, 4, 5))
 
 
+@with_groups(storing=storing_options, options=_meter_options)
 def import_meter(
-    context: typer.Context,
+    *,
     file: File,
     account: Annotated[str, typer.Option("--account", metavar="ACCOUNT", autocompletion=complete_account)],
     read_dates: Annotated[
         str | None, typer.Option(metavar="D,D,…", help="Cut reads between these dates, not by calendar month.")
     ] = None,
     meter: Annotated[str | None, typer.Option(metavar="NAME", help="Which of the account's meters this is.")] = None,
-    correct: Correct = False,
-    reason: Reason = None,
-    dry_run: DryRun = False,
-    usage_points: UsagePoints = None,
-    timezone: Timezone = None,
-    unit: UnitOption = None,
-    stamps: Stamps = None,
-    merged_hour: MergedHour = False,
-    date_column: DateColumn = None,
-    time_column: TimeColumn = None,
-    end_column: EndColumn = None,
-    delivered_column: DeliveredColumn = None,
-    received_column: ReceivedColumn = None,
-    net_column: NetColumn = None,
-    encoding: FileEncoding = None,
-    delimiter: Delimiter = None,
-    decimal: DecimalOption = None,
-    date_order: DateOrderOption = None,
-    sheet: SheetName = None,
+    storing: Storing,
+    options: MeterOptions,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
     """Store a Green Button file or a table of interval data as one account's reads."""
     dates = [] if read_dates is None else [parse_date(text.strip()) for text in read_dates.split(",")]
     with open_ledger(db) as ledger:
-        receipt = ledger.import_meter(
-            source_of(file),
-            account,
-            _options(context),
-            read_dates=dates,
-            meter=meter,
-            correct=correct,
-            dry_run=dry_run,
-            reason=reason,
-        )
-    print_import(receipt, as_json=as_json, dry_run=dry_run)
-
-
-def _options(context: typer.Context) -> MeterOptions:
-    """Both commands have a parameter for each field."""
-    given = {field.name: context.params[field.name] for field in msgspec.structs.fields(MeterOptions)}
-    given["usage_points"] = tuple(given["usage_points"] or ())
-    return MeterOptions(**given)
+        receipt = ledger.import_meter(source_of(file), account, options, read_dates=dates, meter=meter, **storing)
+    print_import(receipt, as_json=as_json, dry_run=storing["dry_run"])
 
 
 def _row(point: UsagePoint) -> tuple[object, ...]:

@@ -1,6 +1,5 @@
 """`import rate` and `import urdb`."""
 
-import sys
 from datetime import date
 from typing import Annotated, Literal
 
@@ -8,9 +7,9 @@ import typer
 
 from cli.common import output
 from cli.common.options import DEFAULT_DB, Db, DryRun, Encoding, Json, parse_date, write_to
+from cli.intake.file_options import source_of
 from cli.rate_book.rates import show_schedule
 from nemledger import RatePublished
-from nemledger.common.sources import Source
 from nemledger.intake.rates.publishing import Proposal, publish, subject
 
 _RATE = typer.Option("--rate", metavar="NAME", help="The name that accounts will know the rate by.")
@@ -31,7 +30,7 @@ def import_rate(
     """Store rates, programs and prices typed in TOML. Importing a file again changes nothing."""
     from nemledger.intake.rates.rate_toml import read_rate_toml
 
-    _store(read_rate_toml(_source(file), rate, effective, encoding), db, correct, dry_run, as_json)
+    _store(read_rate_toml(source_of(file), rate, effective, encoding), db, correct, dry_run, as_json)
 
 
 def import_urdb(
@@ -61,7 +60,7 @@ def import_urdb(
 
     days = [parse_date(day) for day in _listed(holidays)]
     proposal = read_urdb(
-        _source(file), rate, effective, label=label, ignore=_listed(ignore), tiers=tiers,
+        source_of(file), rate, effective, label=label, ignore=_listed(ignore), tiers=tiers,
         period_names=_listed(period_names), holidays=days, encoding=encoding,
     )  # fmt: skip
     _store(proposal, db, correct, dry_run, as_json)
@@ -69,10 +68,6 @@ def import_urdb(
 
 def _listed(options: list[str] | None) -> list[str]:
     return [each.strip() for option in options or () for each in option.split(",")]
-
-
-def _source(file: str) -> Source:
-    return sys.stdin.buffer if file == "-" else file
 
 
 def _store(proposal: Proposal, db: str, correct: bool, dry_run: bool, as_json: bool) -> None:

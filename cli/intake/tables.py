@@ -7,9 +7,8 @@ import typer
 
 import nemledger
 from cli.common import output
-from cli.common.options import DEFAULT_DB, Db, DryRun, Json, open_ledger
-from cli.intake import file_options
-from cli.intake.file_options import Correct, DateOrderOption, DecimalOption, Delimiter, FileEncoding, Reason, SheetName
+from cli.common.options import DEFAULT_DB, Db, Json, open_ledger
+from cli.intake.file_options import Storing, print_import, source_of, storing_options, text_options, with_groups
 from nemledger import ColumnOptions, ImportReceipt, Ledger, TextOptions
 from nemledger.intake.tables.options import Ends
 from nemledger.intake.tables.templates import TEMPLATE_KINDS
@@ -34,58 +33,45 @@ EndsOption = Annotated[
 ]
 
 
+def _column_options(column: Columns = None, default: Defaults = None, ignore: Ignored = None) -> ColumnOptions:
+    return ColumnOptions(columns=_pairs(column, "--column"), defaults=_pairs(default, "--default"), ignore=ignore or ())
+
+
+_table_options = with_groups(storing=storing_options, columns=_column_options, text=text_options)
+
+
+@_table_options
 def import_reads(
+    *,
     file: File,
-    correct: Correct = False,
-    reason: Reason = None,
-    dry_run: DryRun = False,
-    column: Columns = None,
-    default: Defaults = None,
-    ignore: Ignored = None,
+    storing: Storing,
+    columns: ColumnOptions,
     ends: EndsOption = None,
-    encoding: FileEncoding = None,
-    delimiter: Delimiter = None,
-    decimal: DecimalOption = None,
-    date_order: DateOrderOption = None,
-    sheet: SheetName = None,
+    text: TextOptions,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
     """Store a table of monthly reads: usage, or dial readings. Importing it again is harmless."""
-    text = TextOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
-    source, columns = file_options.source_of(file), _column_options(column, default, ignore)
     with open_ledger(db) as ledger:
-        receipt = ledger.import_reads(
-            source, text=text, columns=columns, ends=ends, correct=correct, reason=reason, dry_run=dry_run
-        )
-    file_options.print_import(receipt, as_json=as_json, dry_run=dry_run)
+        receipt = ledger.import_reads(source_of(file), text=text, columns=columns, ends=ends, **storing)
+    print_import(receipt, as_json=as_json, dry_run=storing["dry_run"])
 
 
 def _command(store: Callable[..., ImportReceipt], description: str) -> Callable[..., None]:
     def command(
         file: File,
-        correct: Correct = False,
-        reason: Reason = None,
-        dry_run: DryRun = False,
-        column: Columns = None,
-        default: Defaults = None,
-        ignore: Ignored = None,
-        encoding: FileEncoding = None,
-        delimiter: Delimiter = None,
-        decimal: DecimalOption = None,
-        date_order: DateOrderOption = None,
-        sheet: SheetName = None,
+        storing: Storing,
+        columns: ColumnOptions,
+        text: TextOptions,
         db: Db = DEFAULT_DB,
         as_json: Json = False,
     ) -> None:
-        text = TextOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
-        source, columns = file_options.source_of(file), _column_options(column, default, ignore)
         with open_ledger(db) as ledger:
-            receipt = store(ledger, source, text=text, columns=columns, correct=correct, reason=reason, dry_run=dry_run)
-        file_options.print_import(receipt, as_json=as_json, dry_run=dry_run)
+            receipt = store(ledger, source_of(file), text=text, columns=columns, **storing)
+        print_import(receipt, as_json=as_json, dry_run=storing["dry_run"])
 
     command.__doc__ = description
-    return command
+    return _table_options(command)
 
 
 import_accounts = _command(
@@ -106,12 +92,6 @@ def template(
         return
     for line in sample.csv.splitlines():
         output.say(line)
-
-
-def _column_options(columns: list[str] | None, defaults: list[str] | None, ignore: list[str] | None) -> ColumnOptions:
-    return ColumnOptions(
-        columns=_pairs(columns, "--column"), defaults=_pairs(defaults, "--default"), ignore=ignore or ()
-    )
 
 
 def _pairs(given: list[str] | None, option: str) -> dict[str, str]:

@@ -22,7 +22,7 @@ from nemledger.common.sources import Source
 from nemledger.dispute.changes import Cause, StatementChange, causes_of, compare
 from nemledger.dispute.descriptions import events_by_id
 from nemledger.dispute.phrases import count, signed
-from nemledger.intake.json_lines import EventFile
+from nemledger.intake.events.json_lines import EventFile
 from nemledger.intake.plausibility import doubts
 from projections.bills.issued import balance_of
 from projections.bills.postings import postings

@@ -18,7 +18,7 @@ from ledger.events import AdjustmentPosted, AnyEvent, DatedEvent, Event, Submitt
 from ledger.ports import Reader
 from ledger.records import RATE_BOOK, Recorded, account_of
 from nemledger.accounts.replaying import load
-from nemledger.intake.identity import digest, rivals
+from nemledger.intake.reconciling.identity import digest, rivals
 from tariffs.exact import exact
 
 Day = date | str

@@ -1,1 +1,1 @@
-"""Interval data: a file becomes channels, channels become meters, and a meter is cut into reads."""
+"""Meter files: a layout gives readings, which are placed in true time, merged into meters and cut into reads."""

@@ -14,13 +14,14 @@ from ledger.errors import Refused, quoted, refusal
 from ledger.events import MeterRead
 from ledger.rate_book import RateBook
 from nemledger.common.sources import Source
+from nemledger.intake.cells.times import HOUR
 from nemledger.intake.meter import points
 from nemledger.intake.meter.clock import local
 from nemledger.intake.meter.cutting import Cutter
 from nemledger.intake.meter.files import read_channels
 from nemledger.intake.meter.merging import NET_ONLY, Meter
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import HOUR, Notes
+from nemledger.intake.meter.readings import Notes
 
 _DATES = "--read-dates"
 

@@ -8,17 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from ledger.errors import quoted, refusal
-from nemledger.intake.meter.readings import (
-    BLANK,
-    DAY,
-    HOUR,
-    ON_CLOCK,
-    Channel,
-    Notes,
-    Numbers,
-    Readings,
-    commonest,
-)
+from nemledger.intake.cells.times import DAY, HOUR
+from nemledger.intake.meter.readings import BLANK, ON_CLOCK, Channel, Notes, Numbers, Readings, commonest
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])([01]?[0-9])(?::?([0-5][0-9]))?", re.IGNORECASE)

@@ -7,7 +7,7 @@ import numpy as np
 from nemledger.common.wording import counted
 from nemledger.intake.meter.clock import local
 from nemledger.intake.meter.gaps import what_is_missing
-from nemledger.intake.meter.inspecting import UsagePoint
+from nemledger.intake.meter.inspection import UsagePoint
 from nemledger.intake.meter.merging import NET_ONLY, Meter
 from nemledger.intake.meter.readings import ESTIMATED, Notes, commonest, kwh
 

@@ -6,8 +6,9 @@ from datetime import tzinfo
 import numpy as np
 
 from nemledger.common.wording import counted
+from nemledger.intake.cells.times import HOUR
 from nemledger.intake.meter.clock import local, shown
-from nemledger.intake.meter.readings import HOUR, Readings
+from nemledger.intake.meter.readings import Readings
 
 _NAMED = 8
 

@@ -7,7 +7,7 @@ from ledger.ports import Writer
 from nemledger.accounts.replaying import load
 from nemledger.common.sources import Source
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.reconcile import ImportReceipt, reconcile
+from nemledger.intake.reconciling.reconcile import ImportReceipt, reconcile
 from tariffs.exact import exact
 
 

@@ -7,8 +7,9 @@ from datetime import tzinfo
 import numpy as np
 
 from nemledger.common.wording import counted
+from nemledger.intake.cells.words import DIRECTIONS, Direction
 from nemledger.intake.meter.clock import shown
-from nemledger.intake.meter.readings import BLANK, ESTIMATED, NET, Direction, Mask, Notes, Readings, kwh
+from nemledger.intake.meter.readings import BLANK, ESTIMATED, NET, Mask, Notes, Readings, kwh
 
 # Utilities round each column by itself, often to a hundredth of a kWh.
 _ROUNDING = 15 * 10**6
@@ -36,8 +37,7 @@ class Meter:
 
 
 def merged(name: str, channels: Mapping[Direction, Sequence[Readings]], zone: tzinfo, notes: Notes) -> Meter:
-    directions: tuple[Direction, ...] = ("delivered", "received", "net")
-    delivered, received, net = (_once_each(Readings.joined(channels.get(d, ())), zone, notes) for d in directions)
+    delivered, received, net = (_once_each(Readings.joined(channels.get(d, ())), zone, notes) for d in DIRECTIONS)
     if (delivered.energy < 0).any() and not received.energy.any():
         # A signed figure, whatever the file calls it.
         net = _once_each(Readings.joined([net, delivered]), zone, notes)

@@ -1,9 +1,9 @@
 """What a user can say about a meter file, where its content does not."""
 
-from typing import Literal, get_args
+from typing import Literal
 
-from ledger.errors import quoted, refusal
-from nemledger.intake.cells import TextOptions
+from ledger.errors import refusal
+from nemledger.intake.grid.options import TextOptions, require_one_of
 
 Unit = Literal["kWh", "Wh", "MWh", "kW", "W", "MW"]
 StampKind = Literal["start", "end"]
@@ -30,10 +30,8 @@ class MeterOptions(TextOptions, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for option, value, allowed in (("--unit", self.unit, Unit), ("--stamps", self.stamps, StampKind)):
-            if value is not None and value not in get_args(allowed):
-                cure = f"Give one of {', '.join(get_args(allowed))}"
-                raise refusal(f"{quoted(value)} is not known", cure, field=option)
+        require_one_of(Unit, self.unit, "--unit")
+        require_one_of(StampKind, self.stamps, "--stamps")
         if isinstance(self.usage_points, str):
             raise refusal("usage_points is a list of names", "Wrap one name in a list")
         columns = [named for named in (self.delivered_column, self.received_column, self.net_column) if named]

@@ -8,10 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from ledger.errors import Refused, quoted, refusal
+from nemledger.intake.cells.times import HOUR
+from nemledger.intake.cells.words import Direction
 from nemledger.intake.meter.clock import in_true_time, local, zone_named
 from nemledger.intake.meter.merging import Meter, merged
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import HOUR, POWER, Channel, Direction, Notes, Readings
+from nemledger.intake.meter.readings import POWER, Channel, Notes, Readings
 
 Points = dict[str, list[Channel]]
 

@@ -5,23 +5,22 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from decimal import Decimal
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledger.admission.checks.values import MAX_KWH
 from ledger.errors import Problem, Refused, quoted, refusal
+from nemledger.intake.cells.times import HOUR
+from nemledger.intake.cells.words import Direction
 from tariffs.exact import CONTEXT, tidy
 
 Numbers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-Direction = Literal["delivered", "received", "net"]
 
 MAX_READINGS = 4_000_000
 MAX_CHANNELS = 3000
-HOUR = 3600
-DAY = 24 * HOUR
 # A reading this long covers a day, even the short one of spring.
 SHORTEST_DAY = 23 * HOUR
 # Energy is counted in millionths of a watt-hour.

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from nemledger.intake.meter.readings import DAY, HOUR, SHORTEST_DAY, Notes, Numbers, Readings, commonest
+from nemledger.intake.cells.times import DAY, HOUR
+from nemledger.intake.meter.readings import SHORTEST_DAY, Notes, Numbers, Readings, commonest
 
 SHORTEST_MONTH, LONGEST_MONTH = 25 * DAY, 36 * DAY
 _FEWEST_LIKE_A_METER = 12

@@ -1,4 +1,4 @@
-"""Reader what a file says about the rate book: once, and over what is stored only when told to."""
+"""Store what a file says about the rate book: once, and over what is stored only when told to."""
 
 import hashlib
 from collections.abc import Iterator, Mapping

@@ -2,15 +2,14 @@
 
 import io
 import os
-from contextlib import nullcontext
+from contextlib import ExitStack
 
 import msgspec
 
 from ledger.errors import Refused, refusal
-from nemledger.common.sources import Source
-from nemledger.intake.encoding import detect_encoding
-
-_BLOCK = 2**20
+from nemledger.common.sources import Source, seekable
+from nemledger.intake.grid.encoding import detect_encoding
+from nemledger.intake.grid.kinds import kind_of, size_limit
 
 
 class Text(msgspec.Struct, frozen=True):
@@ -23,19 +22,11 @@ class Text(msgspec.Struct, frozen=True):
 
 def whole_text(source: Source, encoding: str | None, most: int, cure_if_larger: str) -> Text:
     file = os.fspath(source) if isinstance(source, (str, os.PathLike)) else None
-    content = io.BytesIO()
     try:
-        with open(source, "rb") if isinstance(source, (str, os.PathLike)) else nullcontext(source) as stream:
-            while block := stream.read(min(_BLOCK, most + 1 - content.tell())):
-                content.write(block)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise refusal(f"it cannot be read ({reason})", "Check the path", file=file) from None
-    if content.tell() > most:
-        raise refusal(f"the file is over {most // 2**20} MiB", cure_if_larger, file=file)
-    if content.getbuffer()[:4].tobytes().startswith((b"\x1f\x8b", b"PK\x03\x04", b"%PDF")):
-        raise refusal("this is an archive, a workbook or a PDF, not text", "Give a plain text file", file=file)
-    try:
+        with ExitStack() as stack:
+            content = io.BytesIO(seekable(source, stack, size_limit(most, cure_if_larger)).read())
+        if kind_of(content):
+            raise refusal("this is an archive, a workbook or a PDF, not text", "Give a plain text file")
         encoding, warnings = detect_encoding(content, encoding)
     except Refused as refused:
         raise Refused(msgspec.structs.replace(problem, file=file) for problem in refused.problems) from None

@@ -1,1 +1,1 @@
-"""Tables of reads, accounts and payments, turned into events."""
+"""Office tables: each kind names its fields, and turns the typed rows of a `Table` into events."""

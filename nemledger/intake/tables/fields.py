@@ -7,7 +7,7 @@ from typing import Literal
 
 import msgspec
 
-from nemledger.intake.cells import header_key
+from nemledger.intake.cells.headers import header_key
 
 _NUMBERED = re.compile(r"(?<=.)(?:number|num|nbr|no|nr|id|code|usd|yyyymmdd|mmddyyyy)$")
 
@@ -61,10 +61,6 @@ def _keys(spellings: str) -> list[str]:
     return [key for spelling in spellings.split(",") if (key := header_key(spelling))]
 
 
-YES_OR_NO: dict[str, object] = {
-    **dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True),
-    **dict.fromkeys(("no", "n", "false", "f", "0"), False),
-}
 IN_EVERY_TABLE = {
     **spelled(
         Field("account", "key"),

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from ledger.errors import Problem, Refused, quoted, refusal, suggestion
-from nemledger.intake.cells import header_key, header_words
-from nemledger.intake.sheets import Row
+from nemledger.intake.cells.headers import header_key, header_words
+from nemledger.intake.cells.words import ENERGY_UNITS, POWER_UNITS
+from nemledger.intake.grid.sheets import Row
 from nemledger.intake.tables.fields import Field, Layout
 from nemledger.intake.tables.options import ColumnOptions
 
 ROWS_TO_FIND_A_HEADER = 100
 
-_UNITS = ("wh", "kwh", "mwh", "w", "kw", "mw")
+_UNITS = ENERGY_UNITS | POWER_UNITS
 _OTHER_UNIT = re.compile(r"\b[mg]?wh\b|thousands", re.IGNORECASE)
 _FOR_PEOPLE = re.compile(
     r"(?:customer|account|first|last|full|owner|member|service|mailing|street|site|meter)?"

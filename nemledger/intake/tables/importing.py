@@ -9,8 +9,8 @@ from typing import get_args
 from ledger.errors import quoted, refusal
 from ledger.ports import Writer
 from nemledger.common.sources import Source
-from nemledger.intake.cells import TextOptions
-from nemledger.intake.reconcile import ImportReceipt, reconcile
+from nemledger.intake.grid.options import TextOptions
+from nemledger.intake.reconciling.reconcile import ImportReceipt, reconcile
 from nemledger.intake.tables.options import ColumnOptions, Ends
 from tariffs.exact import exact
 
@@ -31,7 +31,7 @@ def import_reads(
     recorded_by: str | None = None,
 ) -> ImportReceipt:
     """Usage or dial readings. With `ends="last-day"`, each end is the last day covered, not the read date."""
-    from nemledger.intake.tables.reads import read_reads
+    from nemledger.intake.tables.reads.events import read_reads
 
     if ends is not None and ends not in get_args(Ends):
         raise refusal(f"{quoted(ends)} is not known", "Give read-date or last-day", field="--ends")
@@ -54,7 +54,7 @@ def import_accounts(
     recorded_by: str | None = None,
 ) -> ImportReceipt:
     """Interconnections, elections, terminations, and each account's state in the system that it leaves."""
-    from nemledger.intake.tables.accounts import read_accounts
+    from nemledger.intake.tables.accounts.events import read_accounts
 
     events, warnings = read_accounts(ledger, source, text, columns)
     return reconcile(

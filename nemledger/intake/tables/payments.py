@@ -7,8 +7,8 @@ from ledger.errors import quoted
 from ledger.events import PaymentReceived
 from ledger.ports import Reader
 from nemledger.common.sources import Source
-from nemledger.intake.cells import TextOptions
-from nemledger.intake.payment_identity import reference_id
+from nemledger.intake.grid.options import TextOptions
+from nemledger.intake.reconciling.payment_identity import reference_id
 from nemledger.intake.tables.fields import IN_EVERY_TABLE, Field, Layout, choices, look_up, spelled
 from nemledger.intake.tables.known_accounts import known_accounts
 from nemledger.intake.tables.options import ColumnOptions

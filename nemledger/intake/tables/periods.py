@@ -2,7 +2,7 @@
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
-from nemledger.intake.cells import header_key
+from nemledger.intake.cells.headers import header_key
 
 # What a header may call a period that no rate spells in just that way.
 _USUAL = ("peak", "onpeak", "offpeak", "midpeak", "partpeak", "partialpeak", "superoffpeak", "shoulder", "criticalpeak")

@@ -9,10 +9,12 @@ import msgspec
 from ledger.admission.batch import MAX_PROBLEMS
 from ledger.errors import Problem, Refused, quoted, refusal, suggestion
 from nemledger.common.sources import Source
-from nemledger.intake.cells import Ambiguous, BadCell, TextOptions, header_key
-from nemledger.intake.date_cells import DateReader
-from nemledger.intake.number_cells import NumberReader
-from nemledger.intake.sheets import Row, Sheet
+from nemledger.intake.cells.cell import Ambiguous, BadCell
+from nemledger.intake.cells.dates import DateReader
+from nemledger.intake.cells.headers import header_key
+from nemledger.intake.cells.numbers import NumberReader
+from nemledger.intake.grid.options import TextOptions
+from nemledger.intake.grid.sheets import Row, Sheet
 from nemledger.intake.tables.fields import Field, Layout
 from nemledger.intake.tables.header import ROWS_TO_FIND_A_HEADER, Headings, with_units
 from nemledger.intake.tables.options import ColumnOptions
@@ -22,7 +24,6 @@ MAX_TABLE_ROWS = 500_000
 MAX_TABLE_CELLS = 10_000_000
 
 _TOTALS = re.compile(r"(?:grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
-_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _FACTOR = re.compile(r"[xX×*]? ?([0-9][0-9.,]*)(?: ?[xX×]|[:/][0-9]+)?")
 _ONE_OR_ZERO = re.compile(r"0*[01](?:[.,]0{1,2})?")
 _MANGLED = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+|#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#+)")
@@ -113,9 +114,7 @@ class Table:
         return (self._bare(cells[at], field) for _, cells in rows for at, field in places if at < len(cells))
 
     def _bare(self, cell: str, field: Field) -> str:
-        """Without the ="..." that keeps a spreadsheet from dropping zeros, and without the column's own unit."""
-        if cell.startswith("=") and (found := _KEPT_AS_TEXT.fullmatch(cell)):
-            return found[1]
+        """Without the column's own unit."""
         if field.kind == "number" and cell[-1:].isalpha() and not field.scale and ("unit", None) not in self._headers:
             unit = field.name.rpartition("_")[2]
             if unit in ("kwh", "kw") and cell[-len(unit) :].lower() == unit:

@@ -12,7 +12,7 @@ from ledger.errors import Refused, quoted, refusal
 from nemledger.access.permissions import append_as
 from nemledger.accounts.appending import Receipt
 from nemledger.common.partitions import ACCOUNTS_PER_PARTITION
-from nemledger.intake.json_lines import EventFile
+from nemledger.intake.events.json_lines import EventFile
 from nemledger.office.billing import BillingRun, bill
 from nemledger.web import work
 from nemledger.web.api.operation import Call

@@ -3,6 +3,7 @@ import re
 import pytest
 
 from nemledger import Refused, inspect_meter
+from nemledger.intake.grid import archives
 from nemledger.intake.meter import files, readings
 from tests.nemledger.intake.meter.samples import channel, feed, hourly, inspected, table, times, zipped
 
@@ -61,7 +62,7 @@ def declaring(size):
 
 def test_the_unpacked_size_is_checked_before_unpacking_and_cannot_be_understated():
     with pytest.raises(Refused, match="unpacks to over 512 MiB"):
-        inspected(declaring(files.MAX_UNPACKED_BYTES + 1))
+        inspected(declaring(archives.MAX_UNPACKED_BYTES + 1))
     with pytest.raises(Refused, match="damaged"):
         inspected(declaring(100))
 

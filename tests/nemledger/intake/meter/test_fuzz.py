@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from nemledger import Refused
 from tariffs.usage import totals
+from tests.nemledger.intake.meter.layouts.test_interval_rows import SAVED
 from tests.nemledger.intake.meter.samples import channel, feed, hourly, inspected, kwh, table, times, zipped
-from tests.nemledger.intake.meter.test_table import SAVED
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "25"))
 XML = feed(channel(hourly("2024-06-03", range(48))), channel(hourly("2024-06-03", [5] * 48), "2", flowDirection=19))

@@ -1,0 +1,1 @@
+"""Green Button: the XML feeds of the ESPI standard."""

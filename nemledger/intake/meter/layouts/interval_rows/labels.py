@@ -1,0 +1,106 @@
+"""What a row's other cells, and the titles above it, say about its energy."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ledger.errors import quoted
+from nemledger.intake.cells.cell import BadCell
+from nemledger.intake.cells.headers import header_words
+from nemledger.intake.cells.words import ENERGY_UNITS, OTHER_UNITS, YES_OR_NO, Direction, unit_in
+from nemledger.intake.meter.layouts.interval_rows import vocabulary as say
+from nemledger.intake.meter.layouts.interval_rows.columns import Column
+from nemledger.intake.meter.readings import BLANK, ESTIMATED
+
+_ESTIMATED = re.compile(r"(?<!not )(?<!un)(?<!non )estimat|interpolat|substitut|^e$|^est$")
+_MISSING = re.compile(r"^(data )?missing( data)?$|^no (data|read|reading)$")
+_ACTUAL = re.compile(
+    r"|a|act|actual( read(ing)?)?|v|valid(ated)?|verified|good|ok|measured|metered|final|raw|normal"
+    r"|(not |un|non )estimated"
+)
+_DIAL = re.compile(r"[0-9][0-9.,]{2,}")
+_CODES: dict[str, Direction] = {"d": "delivered", "in": "delivered", "r": "received", "out": "received"}
+# Under any other header these may be qualities.
+_FLOW_CODES: dict[str, Direction] = {
+    **_CODES,
+    **dict.fromkeys(("f", "i", "imp", "inbound"), "delivered"),
+    **dict.fromkeys(("e", "exp", "outbound"), "received"),
+    "n": "net",
+}
+DIRECTION_CURE = "Mark each row Delivered, Received or Net, or remove the column if it is no direction"
+
+
+class Label(NamedTuple):
+    """`other` names a service that is not electric energy. `kind` is what marks the row, other than its quality."""
+
+    point: str
+    direction: Direction | None
+    is_sure: bool
+    kind: str
+    unit: str | None
+    zone: str | None
+    other: str | None
+    is_multiplied: bool
+    flags: int
+    unknown_qualities: tuple[str, ...]
+
+
+def label_of(key: Sequence[Any], columns: Sequence[Column]) -> Label:
+    """`key` is what the titles said, and then the row's cell in each of the columns."""
+    titles, cells = dict(key[0]), list(zip(columns, key[1:], strict=True))
+    said = titles | {column.role: cell.strip() for column, cell in cells if cell}
+    marks = [_mark(column, cell) for column, cell in cells if column.role == "kind"]
+    kinds = header_words(" ".join([titles.get("kind", ""), *marks]))
+    unit = unit_in(header_words(said.get("unit", "")))
+    if said.get("unit") and not unit and any(column.role == "unit" for column in columns):
+        raise BadCell(f"{quoted(said['unit'])} is not a unit of energy or power", "Write kWh, Wh or kW")
+    unit = unit or unit_in(kinds)
+    others = [word for word in (*kinds, unit) if word in say.OTHER_SERVICES | OTHER_UNITS]
+    flags, unknown = 0, []
+    for column, cell in cells:
+        if column.role in ("quality", "kind") and not column.is_flow:
+            quality = _quality(column, cell)
+            flags |= quality or 0
+            if quality is None and (column.role == "quality" or (column.has(say.READING) and not _says_more(cell))):
+                unknown.append(cell.strip())
+    point = "/".join(said[role] for role in ("account", "meter") if said.get(role))
+    is_multiplied = not re.fullmatch(r"1([.,]0*)?", said.get("multiplier", "1"))
+    other = next(iter(others), None)
+    direction, is_sure = say.direction_in(kinds)
+    for column, cell in cells:
+        if column.is_flow and cell.strip() and not other and not say.direction_in(_mark(column, cell).split())[0]:
+            raise BadCell(
+                f"{quoted(cell.strip())} under {quoted(column.header)} is not a known direction", DIRECTION_CURE
+            )
+    kind = " ".join(filter(None, marks))
+    return Label(point, direction, is_sure, kind, unit, said.get("zone"), other, is_multiplied, flags, tuple(unknown))
+
+
+def _mark(column: Column, cell: str) -> str:
+    """The cell in plain words, with a direction's code spelled out. Empty if it is only a quality."""
+    if column.has(("register",)) and _DIAL.fullmatch(cell.strip()):
+        return ""
+    words = header_words(cell)
+    code = " ".join(word for word in words if word not in ENERGY_UNITS)
+    if column.has(say.READING) and not column.is_flow:
+        return " ".join(words) if _says_more(cell) else ""
+    if direction := (_FLOW_CODES if column.is_flow else _CODES).get(code):
+        return " ".join(direction if word == code else word for word in words)
+    if not column.is_flow and not _says_more(cell) and _quality(column, cell) is not None:
+        return ""
+    return " ".join(words) or cell.strip()
+
+
+def _says_more(cell: str) -> bool:
+    """Whether it names a direction, a unit or a service."""
+    words = header_words(cell)
+    return bool(say.direction_in(words)[0] or unit_in(words) or say.OTHER_SERVICES.intersection(words))
+
+
+def _quality(column: Column, cell: str) -> int | None:
+    """Its flags, or None if it is not known."""
+    text = " ".join(header_words(cell))
+    if column.has(("estimated", "estimate", "est")) and text in YES_OR_NO:
+        return ESTIMATED * YES_OR_NO[text]
+    flags = ESTIMATED * bool(_ESTIMATED.search(text)) | BLANK * bool(_MISSING.search(text))
+    return flags if flags or (_ACTUAL.fullmatch(text) and (text or not cell.strip(" -"))) else None

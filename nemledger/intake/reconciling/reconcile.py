@@ -1,0 +1,69 @@
+"""Store what a file adds to the ledger: nothing twice, and nothing changed unless the caller says so."""
+
+from collections.abc import Iterable
+
+from ledger.admission.batch import MAX_PROBLEMS
+from ledger.admission.checks.values import is_name
+from ledger.customer_generator import CustomerGenerator
+from ledger.errors import Refused
+from ledger.events import AccountEvent, Event
+from ledger.ports import Writer
+from ledger.records import account_stream
+from ledger.storage.log import chunked
+from nemledger.accounts.appending import Receipt, append_numbered
+from tariffs.exact import exact
+
+MAX_WARNINGS = 200
+
+
+class ImportReceipt(Receipt, frozen=True):
+    """`corrections` says what was replaced. Only a dry run fills `would_store`."""
+
+    corrections: tuple[str, ...] = ()
+    would_store: tuple[Event, ...] = ()
+
+
+@exact
+def reconcile(
+    ledger: Writer,
+    events: Iterable[tuple[int, AccountEvent]],
+    *,
+    correct: bool = False,
+    dry_run: bool = False,
+    reason: str | None = None,
+    recorded_by: str | None = None,
+    warnings: Iterable[str] = (),
+) -> ImportReceipt:
+    """Append events, each with its line in the file (0 if it has none). Make them with `id=""`.
+
+    One that the ledger already holds, under any id, is a duplicate. One that disagrees with a stored event
+    is refused, or with `correct` replaces it. One that was voided comes back only with `correct`.
+    `warnings` are the reader's own, and lead the receipt's.
+    """
+    from nemledger.intake.reconciling.comparison import Comparison
+
+    by_account: dict[str, list[tuple[int, AccountEvent]]] = {}
+    for line, event in events:
+        by_account.setdefault(event.account, []).append((line, event))
+    comparison = Comparison(correct, reason)
+    # Compared under the write lock, or two imports at once could each find a payment new.
+    with ledger.reading() if dry_run else ledger.writing():
+        for names in chunked(by_account, 50):
+            found = {a.account: a for a in ledger.customer_generators([n for n in names if is_name(n)])}
+            for name in names:
+                comparison.add(found.get(name) or CustomerGenerator(account_stream(name)), by_account[name])
+        if problems := sorted(comparison.problems, key=lambda problem: problem.line or 0):
+            raise Refused(problems[:MAX_PROBLEMS], more=len(problems) > MAX_PROBLEMS)
+        batch = sorted(comparison.batch, key=lambda numbered: numbered[0])
+        stored = append_numbered(ledger, batch, recorded_by=recorded_by, dry_run=dry_run)
+    notes = [*warnings, *comparison.warnings, *(w.removeprefix("line 0: ") for w in stored.warnings)]
+    if len(notes) > MAX_WARNINGS:
+        notes[MAX_WARNINGS:] = [f"There are {len(notes) - MAX_WARNINGS:,} more warnings, which are left out."]
+    return ImportReceipt(
+        stored.appended,
+        stored.duplicates + comparison.duplicates,
+        stored.position,
+        tuple(notes),
+        tuple(comparison.corrections),
+        tuple(event for _, event in batch) if dry_run else (),
+    )

@@ -1,0 +1,1 @@
+"""A table of many accounts' monthly reads, as usage or as dial readings."""

@@ -1,0 +1,161 @@
+"""What the rows say about one meter between two dates, gathered from however many rows and columns."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import msgspec
+
+from ledger.errors import quoted
+from nemledger.intake.cells.headers import header_key
+from nemledger.intake.cells.words import DIRECTIONS
+from nemledger.intake.tables.periods import rates_name
+from nemledger.intake.tables.reads.fields import UNITS
+from nemledger.intake.tables.table import Record, Table
+from tariffs.exact import ONE, tidy
+
+# A time-of-use period or None, and a direction.
+RegisterName = tuple[str | None, str]
+
+_FIGURES = ("kwh", "previous", "current", "reading")
+
+
+class Measure(msgspec.Struct):
+    """One register: its usage, its dial's readings, or both."""
+
+    kwh: Decimal | None
+    previous: Decimal | None
+    current: Decimal | None
+    multiplier: Decimal
+    digits: Decimal | None
+    # A lone dial that names no direction is taken for net, for as long as it runs forwards.
+    is_undeclared: bool = False
+
+
+class Piece(msgspec.Struct):
+    """A whole read, or with a meter exchange a part of one. `start` is None until it has been worked out."""
+
+    line: int
+    meter: str | None
+    serial: str | None
+    start: date | None
+    end: date
+    days: Decimal | None = None
+    measures: dict[RegisterName, Measure] = {}
+    demands: dict[str | None, Decimal] = {}
+    is_estimated: bool = False
+    net_only: bool = False
+    # Its dial does not start where the read before left it.
+    has_new_dial: bool = False
+    actor: str | None = None
+    reason: str | None = None
+
+    @property
+    def device(self) -> str | None:
+        return self.serial or self.meter
+
+
+def pieces_of(table: Table, records: list[Record], meters: set[str], periods: set[str]) -> list[Piece]:
+    """One account's, by read date. `meters` and `periods` are the names that the ledger has for it."""
+    pieces: dict[object, Piece] = {}
+    for record in records:
+        row = record.values
+        serial = row.get("serial")
+        meter = row.get("meter") or (serial if serial in meters else min(meters) if len(meters) == 1 else None)
+        where = (meter, serial, row.get("start"), row["end"])
+        piece = pieces.setdefault(where, Piece(record.line, *where, row.get("days")))
+        piece.is_estimated |= row.get("quality") == "estimated" or row.get("estimated", False)
+        piece.net_only |= row.get("net_only", False)
+        piece.actor, piece.reason = piece.actor or row.get("actor"), piece.reason or row.get("reason")
+        if not _add_row(table, record, piece, periods):
+            cure = "Give its usage or readings, or delete the row. A meter that was not read is never taken for 0"
+            table.fault(record.line, None, "the row has no usage and no reading", cure)
+    return sorted(pieces.values(), key=lambda piece: (piece.end, piece.start or date.min))
+
+
+def _add_row(table: Table, record: Record, piece: Piece, periods: set[str]) -> bool:
+    row, has_any = record.values, False
+    for label, cells in ((row.get("period"), row), *record.by_period.items()):
+        period = _period(label, periods)
+        for direction, measure in _measures(table, record, cells):
+            has_any = True
+            _keep(table, record, piece, piece.measures, (period, direction), measure)
+        multiplier = row.get("multiplier", ONE)
+        if (kw := cells.get("demand_kw")) is not None or "demand_reading" in cells:
+            has_any = True
+            _keep(
+                table,
+                record,
+                piece,
+                piece.demands,
+                period,
+                tidy(cells["demand_reading"] * multiplier) if kw is None else kw,
+            )
+            note = "Demand was taken as kW, without the multiplier. If it needs it, name its column demand_reading."
+            if kw is not None and multiplier != 1 and note not in table.warnings:
+                table.warnings.append(note)
+    return has_any
+
+
+def _period(label: str | None, periods: set[str]) -> str | None:
+    """None for the whole meter. Taken for one more period, a total would be counted twice."""
+    if label is None:
+        return None
+    name = rates_name(label, periods)
+    is_total = header_key(label) in ("total", "totals", "all") and (name is None or len(periods) == 1)
+    return None if is_total else name or label
+
+
+def _keep(table: Table, record: Record, piece: Piece, kept: dict[Any, Any], name: object, value: object) -> None:
+    if kept.setdefault(name, value) != value:
+        where = "another column" if record.line == piece.line else f"line {piece.line}"
+        message = f"account {quoted(record.values['account'])} has other figures for {piece.end} in {where}"
+        cure = "Keep the right one. Tell two meters apart with a meter column, or an exchange with a serial column"
+        table.fault(record.line, None, message, cure)
+
+
+def _measures(table: Table, record: Record, cells: dict[str, Any]) -> Iterator[tuple[str, Measure]]:
+    row = record.values
+    given = {d: found for d in DIRECTIONS if (found := {f: cells[k] for f in _FIGURES if (k := f"{d}_{f}") in cells})}
+    is_undeclared = False
+    if bare := {figure: cells[figure] for figure in _FIGURES if figure in cells}:
+        direction = row.get("register") or _direction_left(given, bare)
+        if direction is None and bare.keys() != {"kwh"} and not _names_a_direction(table):
+            direction, is_undeclared = "net", True
+        if direction is None or bare.keys() & given.get(direction, {}).keys():
+            cure = (
+                "Head its column delivered, received or net, as in --column delivered_kwh=HEADER, or add a register "
+                "column. If the file has net registers only, give --default register=net"
+            )
+            table.fault(record.line, next(iter(bare)), "it does not say which way the energy went", cure)
+            table.refuse_faults()
+        given.setdefault(direction or "", {}).update(bare)
+    for direction, figures in given.items():
+        names = (f"{direction}_{{}}", "{}")
+        multiplier, digits = (
+            next((source[key] for source in (cells, row) for n in names if (key := n.format(what)) in source), None)
+            for what in ("multiplier", "digits")
+        )
+        if "current" in figures and "reading" in figures:
+            table.fault(record.line, "reading", "it is given beside a current reading", "Leave one out with --ignore")
+        kwh, unit = figures.get("kwh"), UNITS[row.get("unit", "kwh")]
+        if figures.keys() == {"kwh"} and multiplier not in (None, 1):
+            cure = "If the usage includes it, leave its column out with --ignore. If not, give the dial readings"
+            table.fault(record.line, "multiplier", "it stands beside usage, which may or may not include it", cure)
+        multiplier = ONE if multiplier is None else multiplier
+        if unit != 1:
+            kwh, multiplier = kwh and tidy(kwh * unit), tidy(multiplier * unit)
+        current = figures.get("current", figures.get("reading"))
+        yield direction, Measure(kwh, figures.get("previous"), current, multiplier, digits, is_undeclared)
+
+
+def _names_a_direction(table: Table) -> bool:
+    return any(name.startswith((*DIRECTIONS, "register")) and name != "net_only" for name in table.fields)
+
+
+def _direction_left(given: dict[str, dict[str, Decimal]], bare: dict[str, Decimal]) -> str | None:
+    """ "Usage" beside "Export" is delivered, and readings beside "Net kWh" alone are the net register's."""
+    if "received" in given:
+        return None if "net" in given and "delivered" in given else "delivered"
+    return "net" if given.keys() == {"net"} and "kwh" not in bare else None
