@@ -117,7 +117,9 @@ def _keep(table: Table, record: Record, piece: Piece, kept: dict[Any, Any], name
 
 def _measures(table: Table, record: Record, cells: dict[str, Any]) -> Iterator[tuple[str, Measure]]:
     row = record.values
-    given = {d: found for d in DIRECTIONS if (found := {f: cells[k] for f in _FIGURES if (k := f"{d}_{f}") in cells})}
+    given: dict[str, dict[str, Any]] = {
+        d: found for d in DIRECTIONS if (found := {f: cells[k] for f in _FIGURES if (k := f"{d}_{f}") in cells})
+    }
     is_undeclared = False
     if bare := {figure: cells[figure] for figure in _FIGURES if figure in cells}:
         direction = row.get("register") or _direction_left(given, bare)

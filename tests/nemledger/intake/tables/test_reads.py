@@ -18,6 +18,7 @@ HEADER = "account,start,end,delivered_kwh,received_kwh\n"
         "ACCOUNT NUMBER,Previous Read Date,Read Date,Import (kWh),Export (kWh)",
         "AccountID,PeriodStart,PeriodEnd,DeliveredkWh,ReceivedkWh",
         "Customer No.,Service From,Service To,Usage,Energy to grid",
+        "Account,From,To,Kilowatt-hours from utility,kWhrs to utility",
     ],
 )
 def test_headers_are_known_by_their_usual_spellings(office, header):

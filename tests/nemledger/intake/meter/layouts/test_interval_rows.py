@@ -247,3 +247,9 @@ def test_a_doubt_warns_on_inspection_and_stops_an_import_until_it_is_settled(hom
 def test_refused_with_its_place_and_cause(file, says):
     with pytest.raises(Refused, match=re.escape(says)):
         inspected(file)
+
+
+def test_a_meter_table_may_be_spelled_as_an_office_table_is():
+    found = inspected('Start,KWHDELIVERED,KWHRECD\n2024-06-01 00:00,="1.5",0.25\n2024-06-01 01:00,2,="0.5"\n')
+
+    assert (str(found.delivered_kwh), str(found.received_kwh)) == ("3.5", "0.75")
