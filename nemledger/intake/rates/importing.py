@@ -20,7 +20,7 @@ def import_rate(
     dry_run: bool = False,
     recorded_by: str | None = None,
 ) -> RateReceipt:
-    """Reader the rates, programs and prices of a TOML file: all of them, or none."""
+    """Store the rates, programs and prices of a TOML file: all of them, or none."""
     from nemledger.intake.rates.rate_toml import read_rate_toml
 
     proposal = read_rate_toml(source, rate, effective, encoding)
@@ -43,7 +43,7 @@ def import_urdb(
     dry_run: bool = False,
     recorded_by: str | None = None,
 ) -> RateReceipt:
-    """Reader a rate from the Utility Rate Database. What cannot be priced is refused, unless named in `ignore`."""
+    """Store a rate from the Utility Rate Database. What cannot be priced is refused, unless named in `ignore`."""
     from nemledger.intake.rates.urdb import read_urdb
 
     proposal = read_urdb(
