@@ -21,6 +21,13 @@ COMMANDS = {
         "bills": "accounts.statements:bills",
         "accounts": "accounts.listing:accounts",
     },
+    "Names and addresses": {
+        "directory show": "accounts.directory:show_entry",
+        "directory set": "accounts.directory:set_entry",
+        "forget": "accounts.directory:forget",
+        "utility show": "accounts.directory:show_utility",
+        "utility set": "accounts.directory:set_utility",
+    },
     "Disputes": {
         "explain": "dispute.explain:explain",
         "history": "accounts.history:history",
@@ -63,9 +70,11 @@ COMMANDS = {
 }
 GROUPS = {
     "correct": "Correct a read without writing JSON.",
+    "directory": "Show or change an account's name and addresses.",
     "export": "Write one account's evidence, or the whole log.",
     "import": "Take in meter data, tables, rates or an exported log.",
     "token": "Create, list and revoke the server's tokens.",
+    "utility": "Show or change the utility's own details.",
 }
 
 

@@ -5,18 +5,41 @@ Only code whose job is the storage itself (an audit, a backup, a derived table) 
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from ledger.capacity import Timeline
 from ledger.customer_generator import CustomerGenerator
+from ledger.directory import DirectoryEntry
 from ledger.rate_book import RateBook
 from ledger.records import Entry, Recorded
 
 # ("rate" or "program", its name, an account).
 Use = tuple[str, str, str]
+T = TypeVar("T")
+
+
+class Directory(Protocol):
+    """What is kept beside the log. Each write takes the lock, or joins the transaction that has it."""
+
+    def entries(self, accounts: Collection[str]) -> dict[str, DirectoryEntry]:
+        """Those of these accounts that have one."""
+
+    def store(self, entries: Mapping[str, DirectoryEntry | None]) -> None:
+        """Each in place of the account's old one, whose text is erased."""
+
+    def erase(self, account: str) -> None:
+        """Raises `Busy` if a trace of the text may be left."""
+
+    def setting(self, name: str, kind: type[T]) -> T | None: ...
+
+    def store_setting(self, name: str, value: object) -> None:
+        """Anything that can be JSON. None takes the setting away."""
 
 
 class Reader(Protocol):
+    @property
+    def directory(self) -> Directory: ...
+
     def reading(self) -> AbstractContextManager[object]:
         """Keeps one connection for several questions."""
 

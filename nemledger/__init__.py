@@ -3,6 +3,7 @@
 from nemledger.common import hiding as _hiding  # noqa: F401
 
 # isort: split
+from ledger.directory import Address, DirectoryEntry, Utility
 from ledger.errors import (
     Busy,
     Damaged,
@@ -80,7 +81,7 @@ from nemledger.reports.kinds import REPORT_KINDS, ReportKind
 from nemledger.reports.model import Report, ReportColumn, ReportFlag
 from nemledger.reports.text import safe_file_name
 from projections.bills.issued import Bill
-from projections.cache.read_model import AccountFilter
+from projections.cache.finding import AccountFilter
 from projections.cache.summary import AccountSummary
 from projections.fold.provenance import Origin
 from tariffs.program import RuleOverrides
@@ -98,6 +99,7 @@ __all__ = [
     "AccountPage",
     "AccountStatements",
     "AccountSummary",
+    "Address",
     "AdjustmentPosted",
     "Audit",
     "Backup",
@@ -119,6 +121,7 @@ __all__ = [
     "Demo",
     "Dial",
     "Diff",
+    "DirectoryEntry",
     "Event",
     "ExplainedCarryover",
     "ExplainedLine",
@@ -199,6 +202,7 @@ __all__ = [
     "Token",
     "TrueUp",
     "UsagePoint",
+    "Utility",
     "Verification",
     "VersionConflict",
     "Voided",

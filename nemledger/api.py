@@ -5,6 +5,7 @@ from typing import Self
 from ledger.storage.application import Store
 from nemledger.access import tokens
 from nemledger.accounts import appending, history, listing, moments, replaying
+from nemledger.accounts import directory as names
 from nemledger.demo import building
 from nemledger.dispute import diffing, drafts, explaining, fixing, read_correction, revisions, timeline
 from nemledger.evidence import audit, backup, bundle, log_export, log_import, reproduction
@@ -39,6 +40,12 @@ class Ledger(Store):
     programs = catalogue.programs
     rates = rate_sheets.rates
     demo = building.demo
+
+    directory_entry = names.directory_entry
+    set_directory_entry = names.set_directory_entry
+    forget = names.forget
+    utility = names.utility
+    set_utility = names.set_utility
 
     explain = explaining.explain
     compare_revisions = revisions.compare_revisions

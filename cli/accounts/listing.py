@@ -17,7 +17,7 @@ Money = Annotated[Decimal | None, typer.Option(parser=parse_decimal, metavar="DO
 
 
 def accounts(
-    search: Annotated[str | None, typer.Argument(help="Any part of an account's name.")] = None,
+    search: Annotated[str | None, typer.Argument(help="Any part of a number, name, address or meter.")] = None,
     program: Annotated[str | None, typer.Option(help="Only this program.")] = None,
     status: Annotated[str | None, typer.Option(help="active, held, terminated or void.")] = None,
     hold: Annotated[str | None, typer.Option(help="Held for this reason, such as gap.")] = None,
@@ -70,9 +70,11 @@ def rebuild(workers: WorkerCount = None, cluster: Cluster = None, db: Db = DEFAU
 
 
 def show_accounts(page: AccountPage) -> None:
+    has_names = any(each.name for each in page.accounts)
     rows = [
         (
             each.account,
+            *[each.name] * has_names,
             each.program,
             f"held: {each.hold.reason}" if each.hold else each.status,
             each.last_read,
@@ -83,7 +85,7 @@ def show_accounts(page: AccountPage) -> None:
         for each in page.accounts
     ]
     if rows:
-        headers = ("Account", "Program", "Status", "Last read", "Carryover", "Balance", "Next true-up")
-        output.table(headers, rows, right=(4, 5))
+        facts = ("Program", "Status", "Last read", "Carryover", "Balance", "Next true-up")
+        output.table(("Account", *["Name"] * has_names, *facts), rows, right=(4 + has_names, 5 + has_names))
     shown = "" if len(rows) == page.total else f"{len(rows):,} of "
     output.say(f"{shown}{counted(page.total, 'account')}, as of position {page.position}.")

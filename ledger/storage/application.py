@@ -16,6 +16,7 @@ from ledger.rate_book import RateBook
 from ledger.records import RATE_BOOK, Entry, Recorded, account_stream
 from ledger.storage import codec, index
 from ledger.storage.database import DEFAULT_WAIT, Database
+from ledger.storage.directory import StoredDirectory
 from ledger.storage.log import Log, chunked
 from ledger.storage.recorder import LogNotification, LogRecorder
 from ledger.stream import Stream
@@ -41,10 +42,12 @@ class Store(Application[str]):
 
     name = "nemledger"
     log_section_size = 10_000
+    _migrates = True
 
     def __init__(self, db: str | os.PathLike[str], *, create: bool = False, wait: float = DEFAULT_WAIT) -> None:
-        self.database = Database(db, create=create, wait=wait)
+        self.database = Database(db, create=create, wait=wait, migrate=self._migrates)
         self.event_log = Log(self.database)
+        self.directory = StoredDirectory(self.database)
         self._book: tuple[object, RateBook] = (None, RateBook())
         super().__init__()
 
@@ -132,3 +135,9 @@ class Store(Application[str]):
 
         loaded: S = self.repository.get(stream, projector_func=project)
         return loaded
+
+
+class UntouchedStore(Store):
+    """A ledger that stays in its stored format: a backup, or one that a worker reads."""
+
+    _migrates = False

@@ -1,38 +1,41 @@
 """Connections and transactions. One writer at a time keeps positions free of gaps and in order."""
 
 import os
-import sqlite3
 import threading
-import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Table, inspect
+from sqlalchemy import Connection, Table
 from sqlalchemy.exc import SQLAlchemyError
 
-from ledger.errors import NewerLedger, NotFound, quoted
-from ledger.storage import migrations
+from ledger.errors import LedgerError, ReadOnly
+from ledger.storage import faults, formats, locks, migrations, sqlite_files
 from ledger.storage.engines import display_name, locate, make_engine, sqlite_file
-from ledger.storage.faults import explain_fault, not_a_ledger
-from ledger.storage.tables import SCHEMA_VERSION, VERSION_TABLE
+from ledger.storage.locks import driver_of
+from ledger.storage.tables import FIRST_FORMAT, SCHEMA_VERSION
 
 DEFAULT_WAIT = 60.0
-# "nemledge" in ASCII: the key of PostgreSQL's advisory write lock.
-_WRITE_LOCK = 0x6E656D6C65646765
 _UNDO_SAVEPOINT = ("ROLLBACK TO nemledger", "RELEASE nemledger")
 _SMALLEST_PAGE = 512
+# Other writers wait while the write-ahead log is emptied, so readers are not waited for long.
+_SECONDS_FOR_READERS = 5
 
 
 class _Current(threading.local):
     connection: Connection | None = None
     is_writing = False
+    has_wiped = False
     wait: float | None = None
 
 
 class Database:
-    def __init__(self, db: str | os.PathLike[str], *, create: bool = False, wait: float = DEFAULT_WAIT) -> None:
+    """A ledger of an older format is migrated, unless `migrate` is off or this user may not. It is then only read."""
+
+    def __init__(
+        self, db: str | os.PathLike[str], *, create: bool = False, wait: float = DEFAULT_WAIT, migrate: bool = True
+    ) -> None:
         self.url = locate(db)
         self.name = display_name(self.url)
         self.file = sqlite_file(self.url)
@@ -44,7 +47,7 @@ class Database:
         self._driver_error: type[Exception] = self.engine.dialect.loaded_dbapi.Error
         self._current = _Current()
         try:
-            self._check_schema(create)
+            self._open(create, migrate)
         except BaseException:
             self.close()
             raise
@@ -63,6 +66,10 @@ class Database:
     def is_writing(self) -> bool:
         return self._current.is_writing
 
+    def has(self, table: Table) -> bool:
+        """Whether its stored format has this table. Only readers need ask: an older format is never written."""
+        return self.format == SCHEMA_VERSION or table in FIRST_FORMAT
+
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """This thread's connection. The log only grows, so a position does the work of a snapshot."""
@@ -73,33 +80,38 @@ class Database:
                 return
             try:
                 with self.engine.connect() as current.connection:
-                    yield current.connection
+                    driver = driver_of(current.connection)
+                    try:
+                        yield current.connection
+                    finally:
+                        # Whatever came of a torn read, an answer or an error, is not to be believed.
+                        if self.is_sqlite and driver.was_overtaken:
+                            raise faults.overtaken(self.name) from None
             finally:
                 current.connection = None
         except (SQLAlchemyError, self._driver_error) as error:
-            raise explain_fault(error, self.name, self.wait) from None
+            raise self._explained(error) from None
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """A transaction that holds the write lock. Inside another, it is a savepoint."""
-        current = self._current
         with self.reading() as connection:
-            if current.is_writing:
+            if self._current.is_writing:
                 with self._bracket(connection, "SAVEPOINT nemledger", "RELEASE nemledger", _UNDO_SAVEPOINT):
                     yield connection
                 return
-            begin = "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
-            current.is_writing = True
-            try:
-                with self._bracket(connection, begin, "COMMIT", ("ROLLBACK",)):
-                    self._lock(connection)
-                    yield connection
-            finally:
-                current.is_writing = False
+            self._require_current_format(connection)
+            with self._transaction(connection):
+                yield connection
+            if self._current.has_wiped:
+                self.empty_write_ahead_log()
 
     @contextmanager
     def joining(self, connection: Connection) -> Iterator[None]:
         """Work inside the caller's transaction, which holds the write lock until the caller ends it."""
+        with self.reading() as own:
+            locks.check_joinable(connection, own, self.name)
+            self._require_current_format(own)
         current = self._current
         outer = current.connection, current.is_writing
         current.connection, current.is_writing = connection, True
@@ -107,13 +119,7 @@ class Database:
             with self.reading():
                 if not connection.in_transaction():
                     connection.begin()
-                if not self.is_sqlite:
-                    self._lock(connection)
-                elif _driver(connection).in_transaction:
-                    # A write that changes nothing takes the lock for a transaction that has only read.
-                    connection.exec_driver_sql(f"DELETE FROM {VERSION_TABLE} WHERE 0")
-                else:
-                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                locks.lock_for_caller(connection, self.wait)
                 yield
         finally:
             current.connection, current.is_writing = outer
@@ -142,9 +148,51 @@ class Database:
 
         return postgresql.insert(table)
 
+    def insert(self, table: Table, rows: Sequence[tuple[Any, ...]]) -> None:
+        """The quickest way in, for plain values in the order of the table's columns."""
+        target = f"{table.name} ({', '.join(table.c.keys())})"
+        if self.is_sqlite or len(rows) <= 1:
+            self.execute_many(f"INSERT INTO {target} VALUES ({', '.join('?' * len(table.c))})", rows)
+            return
+        with self.reading() as connection, driver_of(connection).cursor().copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+
+    def execute_many(self, sql: str, rows: Sequence[tuple[Any, ...]]) -> None:
+        if rows:
+            with self.reading() as connection:
+                driver_of(connection).cursor().executemany(sql if self.is_sqlite else sql.replace("?", "%s"), rows)
+
+    def wipe_traces(self, *tables: Table) -> None:
+        """Leave nothing in a SQLite file of the rows that this transaction has deleted from these tables."""
+        if self.file:
+            with self.reading() as connection:
+                sqlite_files.rewrite(driver_of(connection), [table.name for table in tables])
+            self._current.has_wiped = True
+
+    def empty_write_ahead_log(self) -> bool:
+        """Whether it could be done. Until then, older copies of pages stay in both of SQLite's files."""
+        self._current.has_wiped = False
+        if not self.file:
+            return True
+        with self.impatient(_SECONDS_FOR_READERS), self.reading() as connection:
+            return not driver_of(connection).execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+
+    @contextmanager
+    def _transaction(self, connection: Connection) -> Iterator[None]:
+        begin = "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
+        self._current.is_writing, self._current.has_wiped = True, False
+        try:
+            with self._bracket(connection, begin, "COMMIT", ("ROLLBACK",)):
+                if not self.is_sqlite:
+                    locks.lock_postgres(connection, self._current.wait or self.wait)
+                yield
+        finally:
+            self._current.is_writing = False
+
     @contextmanager
     def _bracket(self, connection: Connection, begin: str, end: str, undo: tuple[str, ...]) -> Iterator[None]:
-        driver = _driver(connection)
+        driver = driver_of(connection)
         driver.execute(begin)
         try:
             yield
@@ -158,69 +206,47 @@ class Database:
 
     def _set_busy_timeout(self, connection: Connection, seconds: float) -> None:
         if self.is_sqlite:
-            _driver(connection).execute(f"PRAGMA busy_timeout = {int(seconds * 1000)}")
+            driver_of(connection).execute(f"PRAGMA busy_timeout = {int(seconds * 1000)}")
 
-    def _lock(self, connection: Connection) -> None:
-        if not self.is_sqlite:
-            seconds = self._current.wait or self.wait
-            _driver(connection).execute(
-                f"SET LOCAL lock_timeout = {max(1, int(seconds * 1000))}; SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
-            )
+    def _explained(self, error: Exception) -> LedgerError:
+        fault = faults.explain_fault(error, self.name, self.wait)
+        strays = sqlite_files.foreign_companions(self.file) if self.file and isinstance(fault, ReadOnly) else []
+        return faults.locked_out(self.name, strays) if strays else fault
 
     def _check_file(self, file: Path, create: bool) -> None:
         # The file is never opened here: closing it would drop the locks that SQLite holds for this process.
         if not os.path.exists(file):
             if not create:
-                raise self._absent()
+                raise faults.absent(self.name)
         # SQLite takes a file of one byte for an empty database, and would write over it.
         elif not file.is_file() or 0 < file.stat().st_size < _SMALLEST_PAGE:
-            raise not_a_ledger(self.name)
+            raise faults.not_a_ledger(self.name)
 
-    def _check_schema(self, create: bool) -> None:
+    def _open(self, create: bool, migrate: bool) -> None:
         with self.reading() as connection:
-            version = self._schema_version(connection)
-            if version == SCHEMA_VERSION:
-                return
-            if version is None and not create:
-                raise self._absent()
+            self.format = formats.format_of(connection, self.name)
+            if self.format is None:
+                if not create:
+                    raise faults.absent(self.name)
+                self._migrate(connection)
+            elif self.format != SCHEMA_VERSION and migrate and self._may_migrate(connection):
+                with suppress(ReadOnly):
+                    self._migrate(connection)
+
+    def _may_migrate(self, connection: Connection) -> bool:
+        return sqlite_files.may_write(self.file) if self.file else formats.is_postgres_owner(connection)
+
+    def _migrate(self, connection: Connection) -> None:
+        with self.reading():
             if self.file:
-                self._use_write_ahead_log(connection)
-            with self.writing():
+                sqlite_files.use_write_ahead_log(driver_of(connection), self.wait)
+            with self._transaction(connection):
                 migrations.upgrade(connection)
+        self.format = SCHEMA_VERSION
 
-    def _schema_version(self, connection: Connection) -> str | None:
-        names = inspect(connection).get_table_names()
-        if VERSION_TABLE not in names:
-            # A PostgreSQL database is often shared with other tables. A SQLite file is somebody's own.
-            if names and self.is_sqlite:
-                raise not_a_ledger(self.name)
-            return None
-        version = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
-        if version != SCHEMA_VERSION and version not in migrations.known_versions():
-            raise NewerLedger(
-                f"{self.name} is in stored format {quoted(version)}, from a newer release: this one reads up "
-                f"to {SCHEMA_VERSION}. It was left untouched. Upgrade nemledger."
-            )
-        return str(version)
-
-    def _use_write_ahead_log(self, connection: Connection) -> None:
-        # SQLite does not wait for this lock, and several writers may be creating the ledger at once.
-        deadline = time.monotonic() + self.wait
-        while True:
-            try:
-                _driver(connection).execute("PRAGMA journal_mode = WAL").fetchall()
-                return
-            except sqlite3.OperationalError as error:
-                if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
-                    raise
-                time.sleep(0.02)
-
-    def _absent(self) -> NotFound:
-        return NotFound(
-            f"There is no ledger at {self.name}. Name one with --db or NEMLEDGER_DB, "
-            "or start one with `nemledger append` or `nemledger demo` (in Python, create=True)."
-        )
-
-
-def _driver(connection: Connection) -> Any:
-    return connection.connection.driver_connection
+    def _require_current_format(self, connection: Connection) -> None:
+        if self.format != SCHEMA_VERSION:
+            # Its owner may have migrated it since.
+            self.format = formats.format_of(connection, self.name)
+        if self.format != SCHEMA_VERSION:
+            raise formats.not_migrated(self.name, self.format)

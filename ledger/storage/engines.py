@@ -1,17 +1,19 @@
 """From a path or URL to a configured SQLAlchemy engine."""
 
 import os
-import sqlite3
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Engine, QueuePool, StaticPool, create_engine, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import URL, Engine, QueuePool, StaticPool, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, DisconnectionError
 
 from ledger.errors import refusal
+from ledger.storage import sqlite_files
 
 IN_MEMORY = ":memory:"
 _URL_CURE = "Give the path of a SQLite file, or postgresql://USER@HOST/DATABASE"
+# A pooler such as PgBouncer may give each transaction another session, which lacks our prepared statements.
+_POSTGRES: dict[str, Any] = {"prepare_threshold": None, "client_encoding": "utf8"}
 
 
 def locate(db: str | os.PathLike[str]) -> URL:
@@ -43,7 +45,8 @@ def display_name(url: URL) -> str:
 
 def sqlite_file(url: URL) -> Path | None:
     is_file = url.get_backend_name() == "sqlite" and url.database != IN_MEMORY
-    return Path(str(url.database)).absolute() if is_file else None
+    # The write-ahead log lies beside the file itself, and not beside a link to it.
+    return Path(os.path.realpath(str(url.database))) if is_file else None
 
 
 def make_engine(url: URL, *, create: bool, wait: float) -> Engine:
@@ -56,7 +59,7 @@ def make_engine(url: URL, *, create: bool, wait: float) -> Engine:
             pool_pre_ping=True,
             max_overflow=40,
             hide_parameters=True,
-            connect_args={} if "connect_timeout" in url.query else {"connect_timeout": 10},
+            connect_args=_POSTGRES | ({} if "connect_timeout" in url.query else {"connect_timeout": 10}),
         )
     except ImportError:
         raise refusal(
@@ -67,26 +70,14 @@ def make_engine(url: URL, *, create: bool, wait: float) -> Engine:
 
 
 def _sqlite_engine(path: Path | None, create: bool, wait: float) -> Engine:
-    uri = f"{path.as_uri()}?{_sqlite_mode(path, create)}" if path else "file::memory:"
-
-    def connect() -> Any:
-        # With no isolation level the driver starts no transaction of its own, and we say BEGIN IMMEDIATE.
-        connection = sqlite3.connect(uri, uri=True, timeout=wait, isolation_level=None, check_same_thread=False)
-        try:
-            connection.execute("PRAGMA synchronous = FULL")
-            connection.execute("PRAGMA cache_size = -65536")
-            connection.execute("PRAGMA journal_size_limit = 67108864")
-        except BaseException:
-            connection.close()
-            raise
-        return connection
-
     pool: dict[str, Any] = {"poolclass": QueuePool, "max_overflow": -1} if path else {"poolclass": StaticPool}
-    return create_engine("sqlite://", creator=connect, hide_parameters=True, **pool)
+    engine = create_engine(
+        "sqlite://", creator=lambda: sqlite_files.connect(path, create, wait), hide_parameters=True, **pool
+    )
+    event.listen(engine, "checkout", _renew_if_behind)
+    return engine
 
 
-def _sqlite_mode(path: Path, create: bool) -> str:
-    # An archived ledger on read-only media has nowhere to put the write-ahead log's index.
-    if path.exists() and not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists():
-        return "mode=ro&immutable=1"
-    return "mode=rwc" if create else "mode=rw"
+def _renew_if_behind(connection: sqlite_files.Connection, *_: object) -> None:
+    if connection.is_behind:
+        raise DisconnectionError

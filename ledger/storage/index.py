@@ -51,8 +51,9 @@ def record(database: Database, uses: Iterable[Use], changes: Mapping[str, Timeli
         for program, timeline in changes.items():
             for days in chunked(timeline, 500):
                 chosen = (table.c.program == program, table.c.day.in_(days))
-                found = connection.execute(delete(table).where(*chosen).returning(table.c.day, table.c.change_kw))
+                found = connection.execute(select(table.c.day, table.c.change_kw).where(*chosen))
                 totals = {day: Decimal(kw) for day, kw in found}
+                connection.execute(delete(table).where(*chosen))
                 capacity.add(totals, {day: timeline[day] for day in days})
                 new = [{"program": program, "day": d, "change_kw": str(tidy(kw))} for d, kw in totals.items()]
                 if new:

@@ -144,15 +144,7 @@ class Log:
 
     def insert(self, rows: Sequence[tuple[Any, ...]]) -> None:
         """Store rows that are already chained, with their columns in the order of `Row`."""
-        with self.database.reading() as connection:
-            cursor = _cursor(connection)
-            if self.database.is_sqlite or len(rows) == 1:
-                marks = ", ".join("?" * len(Row.__struct_fields__))
-                cursor.executemany(self._sql(f"INSERT INTO {{events}} ({{row}}) VALUES ({marks})"), rows)
-                return
-            with cursor.copy(self._sql("COPY {events} ({row}) FROM STDIN")) as copy:
-                for row in rows:
-                    copy.write_row(row)
+        self.database.insert(events, rows)
 
     def _query_names(self, sql: str, names: Collection[str]) -> Iterator[Any]:
         for chunk in chunked(names, _NAMES_PER_QUERY):

@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text
 
-SCHEMA_VERSION = "0001"
+SCHEMA_VERSION = "0002"
 VERSION_TABLE = "nemledger_version"
 
 # INTEGER makes the position SQLite's own row number, and "C" makes PostgreSQL sort as SQLite does.
@@ -37,6 +37,38 @@ tokens = Table(
     Column("created_at", BigInteger, nullable=False),
     Column("revoked_at", BigInteger),
     Index("nemledger_tokens_by_hash", "hash", unique=True),
+)
+
+directory = Table(
+    "nemledger_directory",
+    metadata,
+    Column("account", Name, primary_key=True),
+    Column("entry", LargeBinary, nullable=False),
+)
+
+settings = Table(
+    "nemledger_settings",
+    metadata,
+    Column("name", Name, primary_key=True),
+    Column("value", LargeBinary, nullable=False),
+)
+
+# These two are made from the directory and the log, and `rebuild` makes them again.
+
+search_texts = Table(
+    "nemledger_search_texts",
+    metadata,
+    Column("account", Name, primary_key=True),
+    Column("numbers", Name, nullable=False),
+    Column("words", Name, nullable=False),
+)
+
+search_keys = Table(
+    "nemledger_search_keys",
+    metadata,
+    Column("key", BigInteger, primary_key=True),
+    Column("account", Name, primary_key=True),
+    sqlite_with_rowid=False,
 )
 
 # The tables below are made from the log alone, and `rebuild` makes them again.
@@ -88,4 +120,6 @@ checkpoints = Table(
     Column("edition", Integer, nullable=False),
 )
 
-DERIVED = (uses, capacity, accounts, checkpoints)
+DERIVED = (uses, capacity, accounts, checkpoints, search_texts, search_keys)
+# All that a ledger has which was never migrated. `Database.has` goes by this.
+FIRST_FORMAT = frozenset((events, tokens, uses, capacity, accounts, checkpoints))

@@ -15,7 +15,7 @@ from nemledger.common import partitions
 from nemledger.common.logs import log
 from nemledger.common.partitions import ACCOUNTS_PER_PARTITION, Progress, Workers
 from projections.cache import read_model
-from projections.cache.read_model import AccountFilter, Order
+from projections.cache.finding import AccountFilter, Order, find, find_unsaved
 from projections.cache.summary import AccountSummary, Status
 from tariffs.exact import exact
 from tariffs.statement import HoldReason
@@ -56,23 +56,24 @@ def accounts(
             with ledger.database.impatient(_SECONDS_TO_WAIT):
                 _catch_up(ledger, at, progress)
         except (ReadOnly, Busy):
-            with read_model.private_copy(ledger.database) as since:
-                stale = sorted(read_model.stale_accounts(ledger, since, at))
-                for rows in _fresh_rows(ledger, stale, at, Workers(), progress):
-                    read_model.save(ledger.database, rows)
-                return AccountPage(*read_model.find(ledger.database, where, order, limit, offset), at)
-        return AccountPage(*read_model.find(ledger.database, where, order, limit, offset), at)
+            since = read_model.checkpoint(ledger.database)
+            stale = ledger.account_names(at) if since is None else sorted(read_model.stale_accounts(ledger, since, at))
+            if stale or since is None:
+                fresh = _fresh_rows(ledger, stale, at, Workers(), progress)
+                return AccountPage(*find_unsaved(ledger, fresh, where, order, limit, offset), at)
+        return AccountPage(*find(ledger, where, order, limit, offset), at)
 
 
 @exact
 def rebuild(
     ledger: Store, *, workers: int | None = None, cluster: str | None = None, progress: Progress | None = None
 ) -> Rebuilt:
-    """Make every derived table again from the log alone."""
+    """Make every derived table again from the log. The directory stays as it is."""
     with ledger.writing():
         index.rebuild(ledger.event_log)
         at = ledger.last_position()
         names = ledger.account_names(at)
+        ledger.directory.index_again(names)
         read_model.prepare_rebuild(ledger.database, at)
     _refresh(ledger, names, at, Workers(workers, cluster), progress)
     log("rebuilt", accounts=len(names), position=at)

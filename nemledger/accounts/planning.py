@@ -64,5 +64,5 @@ def plan_account(account: CustomerGenerator, book: RateBook, at: int, through: d
         actions=[posting.action for posting in posted],
         entries=[to_entry(record) for record in records],
         hold=now.hold,
-        row=read_model.row_of(summary, at),
+        row=read_model.row_of(summary, at) | {"numbers": read_model.numbers_of(account)},
     )

@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from ledger.errors import Damaged, refusal
-from ledger.storage.application import Store
+from ledger.storage.application import Store, UntouchedStore
 from ledger.storage.database import Database
 from ledger.storage.faults import explain_fault
 from nemledger.common.files import drafting, name_of
@@ -33,13 +33,13 @@ def backup(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Backup:
-    """The copy is of one instant, tokens included. Writers are not held up."""
+    """The copy is of one instant, with the tokens and the directory. Writers are not held up."""
     database = ledger.database
     if not database.is_sqlite:
         raise refusal("only a SQLite ledger is copied this way", "Use pg_dump, or `nemledger export log`", field="--db")
     with drafting(out, database, overwrite) as draft:
         _copy(database, draft, os.fspath(out))
-        with closing(Store(draft)) as copy:
+        with closing(UntouchedStore(draft)) as copy:
             found = audit(copy, workers=workers, progress=progress)
         is_kept = found.ok or not os.path.exists(out)
         if not is_kept:

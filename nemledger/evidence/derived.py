@@ -35,7 +35,7 @@ class Indexes:
     """The tables of uses and capacity, read at one instant with the end of the log, and ticked off against it."""
 
     def __init__(self, database: Database) -> None:
-        self.lost = [table for table in tables.DERIVED if not is_intact(database, table)]
+        self.lost = [table for table in tables.DERIVED if database.has(table) and not is_intact(database, table)]
         self._uses: dict[tuple[Any, Any], set[Any]] = {}
         self._capacity: dict[tuple[str, str], str] = {}
         self._timelines: dict[str, Timeline] = {}

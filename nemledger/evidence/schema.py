@@ -11,7 +11,13 @@ from nemledger.evidence.findings import Failure
 from nemledger.evidence.stored import query
 
 _CURE = "`export log` and `import log` make a ledger that has it again."
-_SQLITE_TRIGGER = rf"CREATE TRIGGER \S+ BEFORE (\w+) ON {events.name} BEGIN SELECT RAISE\(ABORT, '[^']*'\); END"
+_ABORT = r"BEGIN SELECT RAISE\(ABORT, '[^']*'\); END"
+_SQLITE_TRIGGER = rf"CREATE TRIGGER \S+ BEFORE (\w+) ON {events.name} {_ABORT}"
+_CLASHES = " OR ".join(
+    rf"EXISTS \(SELECT 1 FROM {events.name} WHERE {clash}\)"
+    for clash in ("position = NEW.position", "id = NEW.id", "stream = NEW.stream AND version = NEW.version")
+)
+_SQLITE_REPLACE_TRIGGER = rf"CREATE TRIGGER \S+ BEFORE INSERT ON {events.name} WHEN {_CLASHES} {_ABORT}"
 # The bits of pg_trigger.tgtype.
 _CHANGES = {"delete": 8, "update": 16, "truncate": 32}
 
@@ -43,7 +49,9 @@ def _unguarded_changes(database: Database) -> list[str]:
         found = query(database, "SELECT sql FROM sqlite_master WHERE type = 'trigger'")
         matches = (re.fullmatch(_SQLITE_TRIGGER, " ".join(sql.split()), re.IGNORECASE) for (sql,) in found)
         guarded = {match[1].lower() for match in matches if match}
-        return [change for change in ("delete", "update") if change not in guarded]
+        if database.format == "0001" or any(re.fullmatch(_SQLITE_REPLACE_TRIGGER, sql) for (sql,) in found):
+            guarded.add("replace")
+        return [change for change in ("delete", "update", "replace") if change not in guarded]
     sql = (
         "SELECT tgtype FROM pg_trigger JOIN pg_proc ON pg_proc.oid = tgfoid WHERE tgrelid = to_regclass(?) "
         "AND tgenabled IN ('O', 'A') AND tgqual IS NULL AND tgattr::text = '' AND prosrc ~ '^\\s*BEGIN RAISE EXCEPTION'"

@@ -1,52 +1,26 @@
 """The table of account summaries. It is a cache: each row says which position it reflects."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from datetime import date
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any
 
 import msgspec
-from sqlalchemy import BigInteger, ColumnElement, cast, delete, exists, func, inspect, select
+from sqlalchemy import BigInteger, cast, delete, exists, inspect, select
 
-from ledger.errors import Damaged, NewerLedger
+from ledger.customer_generator import CustomerGenerator
+from ledger.errors import NewerLedger
+from ledger.events import FacilityChanged, Interconnected, MeterRead
 from ledger.records import ACCOUNT_PREFIX, RATE_BOOK, account_of
+from ledger.storage import search
 from ledger.storage.application import Store
 from ledger.storage.database import Database
 from ledger.storage.log import chunked
 from ledger.storage.tables import accounts, checkpoints, events
-from projections.cache.summary import AccountSummary, Status
+from projections.cache.summary import AccountSummary
 from projections.fold.editions import current_edition
 from tariffs.exact import CONTEXT, ZERO
 
-Order = Literal["account", "balance", "next_true_up", "election_deadline", "refund_due"]
-
 _LARGEST = 2**63 - 1
-_decode = msgspec.json.Decoder(AccountSummary).decode
-_ORDERS: dict[str, tuple[Any, ...]] = {
-    "account": (),
-    "balance": (accounts.c.balance_cents.desc(),),
-    "refund_due": (accounts.c.refund_cents.desc(),),
-    "next_true_up": (accounts.c.next_true_up.nulls_last(),),
-    "election_deadline": (accounts.c.election_deadline.nulls_last(),),
-}
-
-
-class AccountFilter(msgspec.Struct, frozen=True, kw_only=True):
-    """Every condition that is given must hold. `search` is any part of the name, in any case."""
-
-    search: str | None = None
-    program: str | None = None
-    status: Status | None = None
-    hold: str | None = None
-    has_carryover: bool | None = None
-    min_balance: Decimal | None = None
-    max_balance: Decimal | None = None
-    true_up_by: date | None = None
-    deadline_by: date | None = None
-    refund_due: bool | None = None
-    outdated: bool | None = None
-    unbilled: bool | None = None
 
 
 def row_of(summary: AccountSummary, position: int) -> dict[str, Any]:
@@ -60,19 +34,33 @@ def row_of(summary: AccountSummary, position: int) -> dict[str, Any]:
         "hold": summary.hold.reason if summary.hold else None,
         "next_true_up": summary.next_true_up,
         "election_deadline": summary.election_deadline,
-        "carryover_wh": _whole(carryover.kwh if carryover else ZERO, 3),
-        "carryover_cents": _whole(carryover.money if carryover else ZERO, 2),
-        "balance_cents": _whole(summary.balance, 2),
-        "refund_cents": _whole(summary.refund_due, 2),
+        "carryover_wh": whole(carryover.kwh if carryover else ZERO, 3),
+        "carryover_cents": whole(carryover.money if carryover else ZERO, 2),
+        "balance_cents": whole(summary.balance, 2),
+        "refund_cents": whole(summary.refund_due, 2),
         "unbilled": summary.unbilled,
         "outdated": summary.outdated,
-        "summary": msgspec.json.encode(summary),
+        # The name is the directory's alone.
+        "summary": msgspec.json.encode(msgspec.structs.replace(summary, name=msgspec.UNSET)),
     }
 
 
+def numbers_of(account: CustomerGenerator) -> set[str]:
+    """What finds the account: its own number, and every meter that its events have named."""
+    numbers = {account.account}
+    for record in account.records:
+        if isinstance(event := record.event, MeterRead):
+            if event.meter or event.dials:
+                numbers.update(filter(None, (event.meter, *(dial.serial for dial in event.dials))))
+        elif isinstance(event, (Interconnected, FacilityChanged)):
+            numbers.update(event.meters or ())
+    return numbers
+
+
 def save(database: Database, rows: Sequence[dict[str, Any]]) -> None:
-    """A row never gives way to one from an earlier position."""
+    """A row never gives way to one from an earlier position. Its `numbers`, if it has any, go to the search."""
     if rows:
+        search.add_numbers(database, {row["account"]: row["numbers"] for row in rows if "numbers" in row})
         statement = database.upsert(accounts)
         newer = {column.name: statement.excluded[column.name] for column in accounts.c if not column.primary_key}
         is_newer = accounts.c.position <= statement.excluded.position
@@ -125,22 +113,6 @@ def prepare_rebuild(database: Database, position: int) -> None:
         connection.execute(delete(accounts).where((accounts.c.position > position) | ~is_known))
 
 
-@contextmanager
-def private_copy(database: Database) -> Iterator[int]:
-    """For a reader who cannot write, a temporary table hides the stored one. Gives its checkpoint."""
-    since = checkpoint(database)
-    temporary = "temp" if database.is_sqlite else "pg_temp"
-    with database.reading() as connection:
-        rows = f"SELECT * FROM {accounts.name}{' LIMIT 0' if since is None else ''}"
-        connection.exec_driver_sql(f"CREATE TEMPORARY TABLE {accounts.name} AS {rows}")
-        try:
-            connection.exec_driver_sql(f"CREATE UNIQUE INDEX nemledger_private_key ON {accounts.name} (account)")
-            yield since or 0
-        finally:
-            connection.exec_driver_sql(f"DROP TABLE {temporary}.{accounts.name}")
-            connection.commit()
-
-
 def stale_accounts(store: Store, since: int, through: int) -> set[str]:
     """Accounts with an event, or a change to their rate or program, that their row does not reflect."""
     if since >= through:
@@ -170,21 +142,6 @@ def awaiting_bills(database: Database) -> set[str]:
         return {name for where in conditions for name in connection.scalars(select(accounts.c.account).where(where))}
 
 
-def find(
-    database: Database, where: AccountFilter, order: Order, limit: int | None, offset: int
-) -> tuple[list[AccountSummary], int]:
-    """A page of summaries, and how many match in all."""
-    conditions = list(_conditions(where))
-    page = select(accounts.c.summary).where(*conditions).order_by(*_ORDERS[order], accounts.c.account)
-    with database.reading() as connection:
-        found = connection.scalars(page.limit(limit).offset(offset)).all()
-        total = connection.scalar(select(func.count()).select_from(accounts).where(*conditions))
-    try:
-        return [_decode(summary) for summary in found], total or 0
-    except (msgspec.MsgspecError, TypeError, ValueError):
-        raise Damaged("The list of accounts cannot be read. Run `nemledger rebuild`.") from None
-
-
 def _changed_subjects(store: Store, since: int, through: int) -> dict[tuple[str, str], int]:
     book = store.rate_book().as_of(through)
     return {
@@ -195,31 +152,6 @@ def _changed_subjects(store: Store, since: int, through: int) -> dict[tuple[str,
     }
 
 
-def _conditions(where: AccountFilter) -> Iterable[ColumnElement[bool]]:
-    c = accounts.c
-    if where.search:
-        yield c.folded.contains(where.search.casefold(), autoescape=True)
-    for column, value in ((c.program, where.program), (c.status, where.status), (c.hold, where.hold)):
-        if value is not None:
-            yield column == value
-    for condition, wanted in (
-        ((c.carryover_wh != 0) | (c.carryover_cents != 0), where.has_carryover),
-        (c.refund_cents > 0, where.refund_due),
-        (c.outdated > 0, where.outdated),
-        (c.unbilled > 0, where.unbilled),
-    ):
-        if wanted is not None:
-            yield condition if wanted else ~condition
-    if where.min_balance is not None:
-        yield c.balance_cents >= _whole(where.min_balance, 2)
-    if where.max_balance is not None:
-        yield c.balance_cents <= _whole(where.max_balance, 2)
-    if where.true_up_by:
-        yield c.next_true_up <= where.true_up_by
-    if where.deadline_by:
-        yield c.election_deadline <= where.deadline_by
-
-
-def _whole(value: Decimal, places: int) -> int:
+def whole(value: Decimal, places: int) -> int:
     """For filtering and sorting only. The exact figure is in the summary."""
     return max(-_LARGEST, min(_LARGEST, int(value.scaleb(places, CONTEXT))))

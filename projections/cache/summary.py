@@ -27,7 +27,7 @@ class AccountSummary(msgspec.Struct, frozen=True, kw_only=True):
     """`unbilled` counts what the next billing run would post. `outdated` are the issued bills among that.
 
     `election_deadline` is the next one, supposing that reads keep their day of the month.
-    An account is "void" once its interconnection has been voided.
+    An account is "void" once its interconnection has been voided. `name` is the customer's, from the directory.
     """
 
     account: str
@@ -50,6 +50,7 @@ class AccountSummary(msgspec.Struct, frozen=True, kw_only=True):
     hold: Hold | None
     unbilled: int
     outdated: int
+    name: str | None = None
 
 
 def summarise(account: CustomerGenerator, book: RateBook, now: Replay, unposted: Sequence[Posting]) -> AccountSummary:

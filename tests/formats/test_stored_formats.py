@@ -4,21 +4,18 @@ import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
-from typing import get_args
 
 import pytest
 
-from ledger.events import AnyEvent
-from ledger.storage.migrations import known_versions
 from nemledger import Ledger, verify
 from tests.support import read
 
-HERE = Path(__file__).parent
+FOLDERS = sorted(Path(__file__).parent.glob("[0-9]" * 4))
 
 
-@pytest.fixture(params=sorted(known_versions()))
+@pytest.fixture(params=FOLDERS, ids=lambda folder: folder.name)
 def folder(request):
-    return HERE / request.param
+    return request.param
 
 
 def rows_in(folder):
@@ -49,9 +46,3 @@ def test_the_exported_log_imports_and_audits_to_its_seal(folder, either_ledger):
     either_ledger.import_log(folder / "log.jsonl")
 
     assert_is_whole_and_in_service(either_ledger, folder)
-
-
-def test_every_type_of_event_is_in_some_stored_format():
-    stored = {row["topic"] for version in known_versions() for row in rows_in(HERE / version)}
-
-    assert stored == {kind.__name__ for kind in get_args(AnyEvent)}

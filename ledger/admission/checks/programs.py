@@ -63,9 +63,14 @@ def _check_overrides(overrides: RuleOverrides, faults: Faults) -> None:
         else:
             cure = f"{suggestion(name, _CLAUSE_NAMES)}Key each clause by a rule or a kind of line"
             faults.add("rules.clauses", f"nothing cites {quoted(name)}", cure)
-    if (zone := given.get("timezone")) is not None and zone not in _timezones():
+    if (zone := given.get("timezone")) is not None:
+        check_timezone("rules.timezone", zone, faults)
+
+
+def check_timezone(field: str, zone: str, faults: Faults) -> None:
+    if zone not in _timezones():
         cure = f"{suggestion(zone, _timezones())}Give an IANA name such as America/Los_Angeles"
-        faults.add("rules.timezone", f"{quoted(zone)} is not a time zone", cure)
+        faults.add(field, f"{quoted(zone)} is not a time zone", cure)
 
 
 @cache

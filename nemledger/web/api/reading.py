@@ -12,7 +12,7 @@ from nemledger.web import work
 from nemledger.web.api.operation import Call
 from nemledger.web.api.parameters import AccountQuery, Count, PageSize
 from nemledger.web.api.queries import moment
-from projections.cache.read_model import AccountFilter, Order
+from projections.cache.finding import AccountFilter, Order
 
 EventType = Literal[tuple(kind.__name__ for kind in get_args(AnyEvent))]  # type: ignore[valid-type]
 

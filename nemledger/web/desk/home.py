@@ -15,7 +15,7 @@ from nemledger.accounts.appending import today
 from nemledger.accounts.listing import AccountPage, accounts
 from nemledger.web.desk.rendering import url
 from nemledger.web.desk.visit import Reply, Visit, redirect
-from projections.cache.read_model import AccountFilter, Order
+from projections.cache.finding import AccountFilter, Order
 from tariffs.exact import ZERO
 
 HORIZON = timedelta(60)
