@@ -43,8 +43,13 @@ class Service(msgspec.Struct, frozen=True):
     technology: Technology
     service_amps: Decimal | None
     meters: tuple[str, ...] | None
+    production_meter: str | None
     # The event that put the account on this rate.
     rate_source: str
+
+    def is_production(self, read: MeterRead) -> bool:
+        """A production meter measures the generator alone, and is never added to the others."""
+        return read.meter is not None and read.meter == self.production_meter
 
 
 class CustomerGenerator(Stream):
@@ -87,10 +92,11 @@ class CustomerGenerator(Stream):
         name: str | None = enrolment.program
         if read_date < book.first_expiry or read_date <= enrolment.date:
             return name
+        assert self.interconnection
         # Bounded, because programs could name each other as successors.
         for _ in book.programs:
             program = book.program(name or "", read_date)
-            if program is None or program.rules.expires is None or read_date < program.rules.expires:
+            if program is None or read_date < (program.rules.expiry(self.interconnection.date) or date.max):
                 break
             name = program.rules.successor
         return name
@@ -109,7 +115,7 @@ class CustomerGenerator(Stream):
     def _services(self, first: Interconnected) -> list[Service]:
         service = Service(
             date.min, first.rate, first.customer_class, first.capacity_kw,
-            first.technology, first.service_amps, first.meters, first.id,
+            first.technology, first.service_amps, first.meters, first.production_meter, first.id,
         )  # fmt: skip
         services = [service]
         changes: list[RateChanged | FacilityChanged] = [*self.rate_changes, *self.facility_changes]

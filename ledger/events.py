@@ -6,7 +6,8 @@ from typing import Literal, get_args
 
 import msgspec
 
-from tariffs.program import CustomerClass, RuleOverrides, Rules, Technology
+from tariffs.export_prices import ExportPrices
+from tariffs.program import CustomerClass, RuleOverrides, Rules, SurplusOption, Technology
 from tariffs.schedule import Schedule, Value
 from tariffs.usage import Intervals, Register
 
@@ -21,7 +22,7 @@ class Event(Value, frozen=True, kw_only=True, tag=True, tag_field="type"):
 
 
 class ProgramAdopted(Event, frozen=True, kw_only=True):
-    """The utility offers a program: a preset, or its own based on one."""
+    """The utility offers a program: a preset, its own based on one, or its own from nothing."""
 
     program: str
     based_on: str | None = None
@@ -36,6 +37,8 @@ class ProgramAmended(Event, frozen=True, kw_only=True):
     program: str
     effective: dt.date
     rules: RuleOverrides
+    # Filled in by the ledger. An amendment that was stored without it never reaches a period that never settles.
+    reaches_open_periods: bool = False
 
 
 class RatePublished(Event, frozen=True, kw_only=True):
@@ -55,6 +58,7 @@ class ProgramPricesPublished(Event, frozen=True, kw_only=True):
     surplus_candidates: dict[str, Decimal] | None = None
     program_fee: Decimal | None = None
     nbc_per_kwh: Decimal | None = None
+    export_prices: ExportPrices | None = None
 
 
 class PeakDemandDeclared(Event, frozen=True, kw_only=True):
@@ -84,6 +88,7 @@ class Interconnected(DatedEvent, frozen=True, kw_only=True):
     agreement_date: dt.date | None = None
     service_amps: Decimal | None = None
     meters: tuple[str, ...] | None = None
+    production_meter: str | None = None
     waiver: str | None = None
 
 
@@ -118,7 +123,7 @@ class MeterRead(AccountEvent, frozen=True, kw_only=True):
 class SurplusElected(DatedEvent, frozen=True, kw_only=True):
     """How the customer wants net surplus compensated."""
 
-    option: Literal["payment", "bill_credit", "none"]
+    option: SurplusOption
     w9: bool = False
     transfer_recs: bool = False
 
@@ -144,6 +149,7 @@ class FacilityChanged(DatedEvent, frozen=True, kw_only=True):
     technology: Technology | None = None
     service_amps: Decimal | None = None
     meters: tuple[str, ...] | None = None
+    production_meter: str | None = None
     waiver: str | None = None
 
 
@@ -189,6 +195,8 @@ class BroughtForward(DatedEvent, frozen=True, kw_only=True):
     net_kwh: Decimal | None = None
     kwh: Decimal | None = None
     kwh_by_period: dict[str, Decimal] | None = None
+    rolled_in_kwh: Decimal | None = None
+    rolled_left_kwh: Decimal | None = None
     money: Decimal | None = None
     first_read: dt.date | None = None
     refundable: Decimal | None = None

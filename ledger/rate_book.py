@@ -22,7 +22,7 @@ from ledger.events import (
 from ledger.records import RATE_BOOK, Recorded
 from ledger.stream import Stream
 from tariffs.pricing.segments import Rate, RateVersion
-from tariffs.program import Rules, borrowed, overridden, preset
+from tariffs.program import Rules, overridden, strands
 
 T = TypeVar("T")
 # ("rate", name) or ("program", name).
@@ -37,6 +37,7 @@ class Program(msgspec.Struct, frozen=True):
     effective: date
     rules: Rules
     source: str
+    reaches_open_periods: bool = False
 
 
 class RateBook(Stream):
@@ -55,7 +56,8 @@ class RateBook(Stream):
                     history = self.programs[event.program]
                     authority = f"{event.program} as amended from {event.effective}"
                     amended = overridden(history[-1].rules, event.rules, authority)
-                    history.append(Program(event.program, event.effective, amended, event.id))
+                    reaches = event.reaches_open_periods or history[-1].reaches_open_periods
+                    history.append(Program(event.program, event.effective, amended, event.id, reaches))
                 case RatePublished():
                     versions[event.rate].append(RateVersion(event.id, event.effective, event.schedule))
                 case ProgramPricesPublished():
@@ -63,7 +65,11 @@ class RateBook(Stream):
                 case PeakDemandDeclared():
                     self.peaks.setdefault(event.program, []).append(event)
         self.rates = {name: Rate(name, tuple(listed)) for name, listed in versions.items()}
-        expiries = (version.rules.expires for history in self.programs.values() for version in history)
+        self.export_prices = {
+            name: [event for event in published if event.export_prices] for name, published in self.prices.items()
+        }
+        # A term runs from each account's own date, however early.
+        expiries = (version.rules.expiry(date.min) for history in self.programs.values() for version in history)
         self.first_expiry = min(filter(None, expiries), default=date.max)
         self._earlier: dict[int, RateBook] = {}
 
@@ -83,6 +89,17 @@ class RateBook(Stream):
 
     def program(self, name: str, on: date) -> Program | None:
         return in_force(self.programs.get(name, ()), on)
+
+    def amended(self, program: Program, on: date) -> Program:
+        """What a period that opened under `program` goes by on a later day. One that settles keeps its rules."""
+        if program.rules.settlement != "none":
+            return program
+        for day in (version.effective for version in self.programs[program.name]):
+            if program.effective < day <= on and program.rules.settlement == "none":
+                later = self.program(program.name, day)
+                if later and later.reaches_open_periods and not strands(program.rules, later.rules):
+                    program = later
+        return program
 
     def peak(self, program: str, on: date) -> PeakDemandDeclared | None:
         return in_force(self.peaks.get(program, ()), on)
@@ -139,12 +156,3 @@ class RateBook(Stream):
 def in_force(dated: Sequence[T], on: date) -> T | None:
     count = bisect_right(dated, on, key=_effective)
     return dated[count - 1] if count else None
-
-
-def with_full_rules(event: ProgramAdopted) -> ProgramAdopted:
-    rules = preset(event.based_on or event.program)
-    if event.based_on not in (None, event.program):
-        rules = borrowed(rules, event.program)
-    if event.rules:
-        rules = overridden(rules, event.rules, f"{event.program} as adopted by the utility")
-    return msgspec.structs.replace(event, full_rules=rules)

@@ -84,6 +84,7 @@ from projections.bills.issued import Bill
 from projections.cache.finding import AccountFilter
 from projections.cache.summary import AccountSummary
 from projections.fold.provenance import Origin
+from tariffs.export_prices import ExportPrices, HourlyPrices
 from tariffs.program import RuleOverrides
 from tariffs.schedule import Band, DemandCharge, DemandTier, FixedCharge, Period, Rider, Schedule, Season, Tier
 from tariffs.statement import Carryover, Hold, Line, Statement, TrueUp
@@ -126,6 +127,7 @@ __all__ = [
     "ExplainedCarryover",
     "ExplainedLine",
     "Explanation",
+    "ExportPrices",
     "ExportedLog",
     "FacilityChanged",
     "Failure",
@@ -134,6 +136,7 @@ __all__ = [
     "FixedCharge",
     "HeldAccount",
     "Hold",
+    "HourlyPrices",
     "IdConflict",
     "ImportReceipt",
     "ImportedLog",

@@ -11,15 +11,22 @@ def add_months(day: date, months: int) -> date:
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
+def day_of_the_year(month_day: str) -> date:
+    """MM-DD in a leap year, so that 02-29 is one. Raises `ValueError` for any other text."""
+    day = date.fromisoformat(f"2000-{month_day}")
+    if day.isoformat()[5:] != month_day:
+        raise ValueError(f"{month_day} is not written MM-DD")
+    return day
+
+
 def next_due_date(settlement: str, interconnected: date, after: date) -> date | None:
     """The first date strictly after `after` on which a true-up falls due."""
     if settlement == "none":
         return None
-    anchor = {
-        "anniversary_date": interconnected,
-        "anniversary_month": interconnected.replace(day=1),
-        "december": interconnected.replace(month=12, day=1),
-    }[settlement]
+    if settlement.startswith("anniversary"):
+        anchor = interconnected if settlement == "anniversary_date" else interconnected.replace(day=1)
+    else:
+        anchor = day_of_the_year("12-01" if settlement == "december" else settlement)
     years = after.year - anchor.year
     due = add_months(anchor, 12 * years)
     return due if due > after else add_months(anchor, 12 * (years + 1))

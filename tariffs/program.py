@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 import msgspec
 from msgspec import UNSET, UnsetType
 
+from tariffs.calendar import add_months
 from tariffs.schedule import Value
 
 CustomerClass = Literal["residential", "small_commercial", "commercial", "industrial", "agricultural"]
@@ -24,35 +25,53 @@ Technology = Literal[
     "ocean",
     "hybrid",
 ]
+Netting = Literal["read", "none", "gross"]
+Exports = Literal["retail", "export_prices", "surplus_rate"]
 Carry = Literal["kwh", "money", "none"]
-Settlement = Literal["anniversary_month", "anniversary_date", "december", "none"]
+CreditPays = Literal["energy", "charges"]
 Payment = Literal["monthly", "at_true_up"]
-Surplus = Literal["payment", "bill_credit", "elected", "none"]
+SurplusOption = Literal["payment", "bill_credit", "rollover", "none"]
+Surplus = Literal[SurplusOption, "elected"]
 Leftover = Literal["refund", "surplus"]
+LeftoverMoney = Literal["forfeit", "pay"]
 RecDisposition = Literal["payment", "bill_credit", "forfeited"]
 
 CLASSES: tuple[CustomerClass, ...] = get_args(CustomerClass)
+# Or a day of the year, as MM-DD.
+SETTLEMENTS = ("anniversary_month", "anniversary_date", "december", "none")
+# What a program that is based on no preset must give.
+REQUIRED_RULES = ("title", "timezone", "carry", "settlement", "surplus")
 PRESETS = ("biggs", "stockton", "ukiah", "riverside", "shasta-lake-a1", "shasta-lake-a2")
 
 
 class Rules(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
-    """Stored in full when a program is adopted. `clauses` is keyed by rule name and by line kind."""
+    """Stored in full when a program is adopted. `clauses` is keyed by rule name and by line kind.
+
+    A default is what a ledger that was stored without the rule goes by, so it may never change.
+    """
 
     title: str
     timezone: str
+    netting: Netting | None = None
+    exports: Exports | None = None
     carry: Carry
-    settlement: Settlement
+    credit_pays: CreditPays = "energy"
+    minimum_uses_credit: bool = True
+    settlement: str
     annual_billing_classes: tuple[CustomerClass, ...] = ()
     payment: Payment = "monthly"
     surplus: Surplus
+    surplus_options: tuple[SurplusOption, ...] = ("payment", "bill_credit", "none")
     notice_days: int | None = None
     needs_w9: bool = False
     leftover_kwh: Leftover = "refund"
+    leftover_money: LeftoverMoney = "forfeit"
     surplus_rate_months: int | None = None
     recs_to_utility: tuple[RecDisposition, ...] = ()
     program_charges: bool = False
     fixed_per_meter: bool = False
     expires: date | None = None
+    term_years: int | None = None
     successor: str | None = None
     max_kw: dict[CustomerClass, Decimal]
     technologies: tuple[Technology, ...]
@@ -67,6 +86,32 @@ class Rules(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
     def clause(self, name: str) -> str:
         return self.clauses.get(name) or f"nemledger billing rules, {name} (the tariff has no clause for it)"
 
+    def expiry(self, interconnected: date) -> date | None:
+        """The day on which the program ends for one account."""
+        if self.term_years is None:
+            return self.expires
+        return min(add_months(interconnected, 12 * self.term_years), self.expires or date.max)
+
+    def offers(self, option: SurplusOption) -> bool:
+        return self.surplus == "elected" and option in self.surplus_options
+
+    @property
+    def netting_in_force(self) -> Netting:
+        return self.netting or ("none" if self.carry == "none" else "read")
+
+    @property
+    def exports_in_force(self) -> Exports:
+        return self.exports or ("surplus_rate" if self.carry == "none" else "retail")
+
+    @property
+    def nets_at_retail(self) -> bool:
+        """Net metering proper: an exported kWh cancels an imported one, in this read or a later one."""
+        return self.carry != "none" and (self.netting_in_force, self.exports_in_force) == ("read", "retail")
+
+    @property
+    def may_roll_over(self) -> bool:
+        return self.surplus == "rollover" or self.offers("rollover")
+
     @property
     def offers_billing_election(self) -> bool:
         return bool(self.annual_billing_classes) and self.payment == "monthly"
@@ -77,19 +122,26 @@ class RuleOverrides(Value, frozen=True, kw_only=True):
 
     title: str | UnsetType = UNSET
     timezone: str | UnsetType = UNSET
+    netting: Netting | UnsetType | None = UNSET
+    exports: Exports | UnsetType | None = UNSET
     carry: Carry | UnsetType = UNSET
-    settlement: Settlement | UnsetType = UNSET
+    credit_pays: CreditPays | UnsetType = UNSET
+    minimum_uses_credit: bool | UnsetType = UNSET
+    settlement: str | UnsetType = UNSET
     annual_billing_classes: tuple[CustomerClass, ...] | Literal["all"] | UnsetType = UNSET
     payment: Payment | UnsetType = UNSET
     surplus: Surplus | UnsetType = UNSET
+    surplus_options: tuple[SurplusOption, ...] | UnsetType = UNSET
     notice_days: int | UnsetType | None = UNSET
     needs_w9: bool | UnsetType = UNSET
     leftover_kwh: Leftover | UnsetType = UNSET
+    leftover_money: LeftoverMoney | UnsetType = UNSET
     surplus_rate_months: int | UnsetType | None = UNSET
     recs_to_utility: tuple[RecDisposition, ...] | UnsetType = UNSET
     program_charges: bool | UnsetType = UNSET
     fixed_per_meter: bool | UnsetType = UNSET
     expires: date | UnsetType | None = UNSET
+    term_years: int | UnsetType | None = UNSET
     successor: str | UnsetType | None = UNSET
     max_kw: dict[CustomerClass | Literal["default"], Decimal] | Decimal | UnsetType | None = UNSET
     technologies: tuple[Technology, ...] | UnsetType = UNSET
@@ -109,7 +161,20 @@ class RuleOverrides(Value, frozen=True, kw_only=True):
 def preset(name: str) -> Rules:
     from importlib.resources import files
 
-    return msgspec.toml.decode((files("tariffs") / "presets" / f"{name}.toml").read_bytes(), type=Rules)
+    rules = msgspec.toml.decode((files("tariffs") / "presets" / f"{name}.toml").read_bytes(), type=Rules)
+    return msgspec.structs.replace(rules, minimum_uses_credit=False)
+
+
+def from_nothing(overrides: RuleOverrides, authority: str) -> Rules:
+    """The required rules alone, with no limit, cap or clause of anyone else's."""
+    given = overrides.given()
+    return Rules(
+        **{name: given[name] for name in REQUIRED_RULES},
+        minimum_uses_credit=False,
+        max_kw={},
+        technologies=get_args(Technology),
+        clauses={name: authority for name in given if name not in ("title", "clauses")},
+    )
 
 
 def borrowed(rules: Rules, program: str) -> Rules:
@@ -128,6 +193,15 @@ def overridden(rules: Rules, overrides: RuleOverrides, authority: str) -> Rules:
         changes["max_kw"] = _limits_by_class(changes["max_kw"], rules.max_kw)
     changed = {name: authority for name, value in changes.items() if value != getattr(rules, name)}
     return msgspec.structs.replace(rules, **changes, clauses=rules.clauses | changed | cited)
+
+
+def strands(before: Rules, after: Rules) -> str | None:
+    """The rule, if any, whose change inside a period would leave what is carried with no way to be used or billed."""
+    if before.carry not in ("none", after.carry):
+        return "carry"
+    if before.carry == "money" and set(before.annual_billing_classes) - set(after.annual_billing_classes):
+        return "annual_billing_classes"
+    return None
 
 
 def _limits_by_class(

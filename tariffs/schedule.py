@@ -23,11 +23,14 @@ class Band(Value, frozen=True):
 
 
 class FixedCharge(Value, frozen=True):
+    """Owed for the account, or with `per_kw` for each kW of generation that is installed."""
+
     label: str
     amount: Decimal | None = None
     per: Per = "month"
     by: Literal["service_amps", "daily_kwh"] | None = None
     bands: tuple[Band, ...] = ()
+    per_kw: bool = False
 
 
 class Tier(Value, frozen=True):

@@ -12,8 +12,10 @@ import msgspec
 
 from tariffs.exact import NO_MONEY
 
-LineKind = Literal["fixed", "demand", "energy", "carry", "minimum", "true_up", "surplus", "program_fee", "nbc", "rider"]
-Disposition = Literal["payment", "bill_credit", "forfeited", "none"]
+LineKind = Literal[
+    "fixed", "demand", "energy", "export", "carry", "minimum", "true_up", "surplus", "program_fee", "nbc", "rider"
+]
+Disposition = Literal["payment", "bill_credit", "rolled_over", "forfeited", "none"]
 TrueUpReason = Literal["annual", "termination", "expiry", "program_change"]
 HoldReason = Literal[
     "gap",
@@ -22,10 +24,12 @@ HoldReason = Literal[
     "missing_rate",
     "missing_price",
     "missing_tou",
+    "missing_intervals",
     "missing_demand",
     "missing_service_size",
     "missing_program",
     "missing_opening",
+    "negative_use",
 ]
 
 
@@ -50,7 +54,7 @@ def total_of(lines: Iterable[Line]) -> Decimal:
 
 
 class Carryover(msgspec.Struct, frozen=True, gc=False):
-    """Banked kWh, money (positive is owed), and the settlement period's net kWh so far."""
+    """Banked and rolled-over kWh, money (positive is owed), and the settlement period's net kWh so far."""
 
     kwh: Decimal
     money: Decimal

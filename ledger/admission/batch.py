@@ -7,13 +7,14 @@ from datetime import date
 import msgspec
 
 from ledger.admission.diagnosis import names_in
+from ledger.admission.filling import as_sent, filled_in
 from ledger.admission.guard import Guard
 from ledger.admission.parsing import MAX_LINE_BYTES, Submission, parse, to_line
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import IdConflict, Problem, Refused, VersionConflict, quoted
-from ledger.events import AnyEvent, MeterRead, ProgramAdopted, SubmittedEvent
+from ledger.events import AnyEvent, MeterRead, ProgramAdopted, ProgramAmended, SubmittedEvent
 from ledger.ports import Reader, Writer
-from ledger.rate_book import RateBook, with_full_rules
+from ledger.rate_book import RateBook
 from ledger.records import RATE_BOOK, Recorded, account_of, account_stream, stream_of
 from ledger.storage.codec import to_entry
 from ledger.storage.log import chunked
@@ -120,8 +121,8 @@ class Batch:
                 continue
             if isinstance(event, MeterRead) and event.end > self._today:
                 self._warn(f"line {line}: the read is dated {event.end}, which is after today.")
-            elif isinstance(event, ProgramAdopted):
-                event = with_full_rules(event)
+            elif isinstance(event, (ProgramAdopted, ProgramAmended)):
+                event = filled_in(event, self._find)
             if stream not in versions:
                 versions[stream] = self._versions_before[stream] = known.get(stream, 0)
             versions[stream] += 1
@@ -132,10 +133,8 @@ class Batch:
                 self._book_records.append(record)
 
     def _meet_again(self, line: int, event: SubmittedEvent, earlier: Recorded) -> None:
-        first = earlier.event
-        if isinstance(first, ProgramAdopted):
-            first = msgspec.structs.replace(first, full_rules=None)
-        if first == event:
+        first = as_sent(earlier.event)
+        if first == as_sent(event):
             self.duplicates += 1
             return
         if len(self._problems) >= MAX_PROBLEMS:

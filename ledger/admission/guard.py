@@ -44,7 +44,9 @@ class Guard:
         bystanders: set[str] = set()
         if self._book_news:
             yield from self._blame(self._book, corrections.violations(self._book, self._start, self._find))
-            yield from self._blame(self._book, book_rules.violations(self._book))
+            # A program that an earlier release stored is tolerated as it is.
+            old = {v.key for v in book_rules.violations(self._book_before)}
+            yield from self._blame(self._book, (v for v in book_rules.violations(self._book) if v.key not in old))
             bystanders = self._users_of_what_was_taken_away()
         for account in accounts:
             bystanders.discard(account.account)
@@ -76,8 +78,8 @@ class Guard:
 
     def _warn_of_unlisted_meters(self, account: CustomerGenerator, news: list[AnyEvent]) -> None:
         for read in (event for event in news if isinstance(event, MeterRead) and event.id in account.live):
-            listed = account.service_on(read.start).meters
-            if listed and read.meter not in listed:
+            service = account.service_on(read.start)
+            if (listed := service.meters) and read.meter not in listed and not service.is_production(read):
                 self._warn(
                     f"{named(read)} is for none of the account's meters ({', '.join(listed)}), "
                     "and will be billed on top of them. If it is one of those, replace it with that name."

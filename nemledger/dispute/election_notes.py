@@ -9,6 +9,7 @@ from nemledger.dispute.descriptions import SURPLUS_OPTIONS
 from nemledger.dispute.explanation import Note
 from nemledger.dispute.phrases import count, day, spaced
 from nemledger.dispute.workings import Workings
+from projections.fold.period import SettlementPeriod
 from projections.fold.surplus import Surplus
 from projections.fold.terms import terms_of
 from tariffs.exact import ZERO
@@ -119,7 +120,7 @@ def _deadline_after(starts: date, workings: Workings) -> date:
     """That of the period which starts then or, with its first read still to come, the earliest that it could be."""
     first_read = next((s.statement.end for s in workings.later if s.statement.start == starts), starts + timedelta(1))
     try:
-        return terms_of(workings.account, workings.book, starts, first_read).settling.deadline
+        return terms_of(workings.account, workings.book, SettlementPeriod(starts, first_read)).settling.deadline
     except Unknown:
         return date.min
 

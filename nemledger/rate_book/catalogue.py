@@ -53,6 +53,7 @@ def event_schema() -> dict[str, Any]:
     """The JSON Schema of one line that `append` takes."""
     schema = msgspec.json.schema(SubmittedEvent, schema_hook=series_schema)
     del schema["$defs"]["ProgramAdopted"]["properties"]["full_rules"], schema["$defs"]["Rules"]
+    del schema["$defs"]["ProgramAmended"]["properties"]["reaches_open_periods"]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_with_numbers(schema)}
 
 
@@ -72,6 +73,7 @@ def _with_numbers(schema: Any) -> Any:
 
 def _described(name: str, rules: Rules, source: str | None, effective: date | None) -> ProgramRules:
     values = {rule: value for rule, value in msgspec.structs.asdict(rules).items() if rule not in _NOT_RULES}
+    values |= {"netting": rules.netting_in_force, "exports": rules.exports_in_force}
     listed = [Rule(rule, value, rules.clauses.get(rule)) for rule, value in values.items()]
     lines = {kind: clause for kind, clause in rules.clauses.items() if kind not in values}
     return ProgramRules(name, rules.title, source, effective, listed, lines)

@@ -22,6 +22,7 @@ JOURNAL_CODES = {
     "fee": "4300",
     "adjustment": "4400",
     "surplus": "5000",
+    "export": "5010",
     "write_off": "5900",
 }
 _MAX_FILE = 65_536

@@ -71,7 +71,6 @@ def _carried(
         return account.interconnection.program, None, None if is_flagged else _NOTHING
     program = account.program_after(opening.date, book)
     try:
-        period = brought_forward(account, book)
+        return program, opening.date, brought_forward(account, book).period_for(opening.date).carryover
     except Unknown:
         return program, opening.date, None
-    return program, opening.date, period.carryover if period else _NOTHING

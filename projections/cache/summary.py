@@ -13,10 +13,10 @@ from ledger.rate_book import RateBook
 from projections.bills.issued import balance_of
 from projections.bills.postings import Posting
 from projections.fold.opening import brought_forward
-from projections.fold.period import SettlementPeriod
+from projections.fold.period import Handover, SettlementPeriod
 from projections.fold.replay import Replay
 from projections.fold.settling import Settling
-from projections.fold.terms import terms_of
+from projections.fold.terms import period_and_terms
 from tariffs.calendar import add_months
 from tariffs.statement import Carryover, Hold, Unknown
 
@@ -92,19 +92,19 @@ def summarise(account: CustomerGenerator, book: RateBook, now: Replay, unposted:
 def _period_in_progress(
     account: CustomerGenerator, book: RateBook, now: Replay, billed_to: date
 ) -> tuple[SettlementPeriod | None, Settling | None]:
-    if now.steps and (period := now.steps[-1].open_period):
-        return period, now.steps[-1].terms.settling
+    step = now.steps[-1] if now.steps else None
     try:
-        period = brought_forward(account, book) if account.opening and not now.steps else None
-        period = period or SettlementPeriod(billed_to, add_months(billed_to, 1))
-        return period, terms_of(account, book, period.start, period.first_read).settling
+        last = step.handover if step else brought_forward(account, book) if account.opening else Handover(billed_to)
+        period, terms = period_and_terms(last, add_months(billed_to, 1), step.terms if step else None, account, book)
+        return period, terms.settling
     except Unknown:
         return None, None
 
 
 def _next_true_up(settling: Settling, account: CustomerGenerator, billed_to: date) -> date | None:
     moves = (change.date for change in account.program_changes if change.date > billed_to)
-    return min(filter(None, (settling.due, settling.program.rules.expires, *moves)), default=None)
+    expiry = account.interconnection and settling.program.rules.expiry(account.interconnection.date)
+    return min(filter(None, (settling.due, expiry, *moves)), default=None)
 
 
 def _election_deadline(settling: Settling, billed_to: date) -> date | None:

@@ -3,23 +3,23 @@
 from ledger.admission.invariants import opening as opening_rules
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
-from projections.fold.period import SettlementPeriod, not_brought_forward
+from projections.fold.period import Handover, SettlementPeriod, not_brought_forward
 from projections.fold.terms import terms_of
 from tariffs.exact import NO_MONEY, ZERO, cents
 from tariffs.statement import Unknown
 
 
-def brought_forward(account: CustomerGenerator, book: RateBook) -> SettlementPeriod | None:
+def brought_forward(account: CustomerGenerator, book: RateBook) -> Handover:
     opening = account.opening
     assert opening
     if not opening_rules.leaves_a_period_open(account, book):
-        return None
+        return Handover(opening.date, None, opening.rolled_in_kwh or ZERO)
     # An append checks all this, but a later change to the rate book can make more of it matter.
     if opening.period_start is None:
         raise not_brought_forward("period_start")
     # With no election near the deadline, any read date in the period gives the same result.
     period = SettlementPeriod(opening.period_start, opening.first_read or opening.date)
-    terms = terms_of(account, book, period.start, period.first_read)
+    terms = terms_of(account, book, period)
     rules, unit, bank = terms.program.rules, terms.carrying.unit, opening_rules.opening_bank(account, book)
     if opening.first_read is None and opening_rules.first_read_matters(account, rules):
         raise not_brought_forward("first_read")
@@ -40,4 +40,4 @@ def brought_forward(account: CustomerGenerator, book: RateBook) -> SettlementPer
     if period.minimums is None and not opening_rules.minimums_matter(account, book, rules):
         period.minimums = NO_MONEY
     period.billing_days = opening.billing_days
-    return period
+    return Handover(opening.date, period)

@@ -10,9 +10,9 @@ import msgspec
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
 from projections.fold.opening import brought_forward
-from projections.fold.period import SettlementPeriod
+from projections.fold.period import Handover
 from projections.fold.step import Step, bill_read
-from projections.fold.terms import terms_of
+from projections.fold.terms import period_and_terms
 from tariffs.exact import exact
 from tariffs.statement import Hold, Statement, Unknown
 
@@ -37,26 +37,24 @@ def fold(account: CustomerGenerator, book: RateBook, settled: Sequence[Step] = (
     if account.interconnection is None:
         return Replay([], None)
     steps = list(settled)
-    # The first day not yet billed. Only an account's very first read may start before it.
-    day = steps[-1].statement.end if steps else (account.opening or account.interconnection).date
-    period, terms = steps[-1].open_period if steps else None, None
-    reads = [read for read in account.reads if read.end > day]
+    last = steps[-1].handover if steps else Handover((account.opening or account.interconnection).date)
+    reads, terms = [read for read in account.reads if read.end > last.day], None
     try:
         if reads and account.opening and not steps:
-            period = brought_forward(account, book)
+            last = brought_forward(account, book)
         for (start, end), meters in groupby(reads, _read_period):
-            if start > day or (start < day and (steps or account.opening)):
-                raise _gap(day, start)
-            day = start
-            if period is None or terms is None:
-                period = period or SettlementPeriod(start, end)
-                terms = terms_of(account, book, period.start, period.first_read)
+            if start != last.day:
+                # Only an account's very first read may start before the first day not yet billed.
+                if start > last.day or steps or account.opening:
+                    raise _gap(last.day, start)
+                last = Handover(start)
+            period, terms = period_and_terms(last, end, terms, account, book)
             steps.append(bill_read(list(meters), period, terms, account, book))
-            period, day = steps[-1].open_period, end
-        if account.termination and account.termination.date > day:
-            raise _gap(day, account.termination.date)
+            last = steps[-1].handover
+        if account.termination and account.termination.date > last.day:
+            raise _gap(last.day, account.termination.date)
     except Unknown as unknown:
-        return Replay(steps, Hold(unknown.reason, day, unknown.detail))
+        return Replay(steps, Hold(unknown.reason, last.day, unknown.detail))
     return Replay(steps, None)
 
 

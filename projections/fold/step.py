@@ -11,7 +11,7 @@ from ledger.events import MeterRead
 from ledger.rate_book import RateBook
 from projections.fold.carrying import Banked, Carried
 from projections.fold.netting import Flows
-from projections.fold.period import SettlementPeriod
+from projections.fold.period import Handover, SettlementPeriod
 from projections.fold.prices import program_charge_lines
 from projections.fold.settling import Settled
 from projections.fold.surplus import Surplus
@@ -53,6 +53,15 @@ class Step(msgspec.Struct, frozen=True):
     def open_period(self) -> SettlementPeriod | None:
         """What the next read continues."""
         return None if self.settled else self.after
+
+    @property
+    def handover(self) -> Handover:
+        statement = self.statement
+        return (
+            Handover(statement.end, None, statement.carryover.kwh)
+            if self.settled
+            else Handover(statement.end, self.after)
+        )
 
     @property
     def surplus(self) -> Surplus | None:

@@ -8,6 +8,7 @@ from ledger.customer_generator import CustomerGenerator, latest
 from ledger.rate_book import Program, RateBook
 from projections.fold.carrying import Carrying, KwhBank, MonthlyCredit, RunningBalance
 from projections.fold.netting import Netting, NotNetted, OverTheRead
+from projections.fold.period import Handover, SettlementPeriod
 from projections.fold.settling import AtTrueUp, EachRead, Settling
 from projections.fold.true_ups import BankIsSurplus, BillTheYear, RefundEarlierMonths
 from projections.fold.valuing import AsSurplus, SignedEnergy, Valuing
@@ -30,16 +31,32 @@ class Terms(msgspec.Struct, frozen=True):
         return isinstance(self.carrying, RunningBalance)
 
 
-def terms_of(account: CustomerGenerator, book: RateBook, start: date, first_read: date) -> Terms:
-    """For the period that opens on `start`."""
+def period_and_terms(
+    last: Handover, read_date: date, known: Terms | None, account: CustomerGenerator, book: RateBook
+) -> tuple[SettlementPeriod, Terms]:
+    """What the next read is billed in, and under. `known` are the terms of the read before, if they are at hand."""
+    period = last.period_for(read_date)
+    terms = known if known and last.period else terms_of(account, book, period)
+    if last.period and book.amended(terms.program, last.day) is not terms.program:
+        period = msgspec.structs.replace(period, amended_on=last.day)
+        terms = terms_of(account, book, period)
+    return period, terms
+
+
+def terms_of(account: CustomerGenerator, book: RateBook, period: SettlementPeriod) -> Terms:
     assert account.interconnection
-    connected, program = account.interconnection.date, _program(account, book, start)
+    start, connected = period.start, account.interconnection.date
+    program = _program(account, book, start)
+    # Whether a period is billed annually is settled when it opens, whatever is amended later.
     rules = program.rules
-    deadline = max(first_read - timedelta(rules.notice_days or 0), connected)
+    deadline = max(period.first_read - timedelta(rules.notice_days or 0), connected)
     election = latest(account.billing_elections, deadline) if rules.offers_billing_election else None
     wants_annual = account.service_on(start).customer_class in rules.annual_billing_classes and not (
         election and election.billing == "monthly"
     )
+    if period.amended_on:
+        program, start = book.amended(program, period.amended_on), period.amended_on
+        rules = program.rules
     netting, valuing = (NotNetted, AsSurplus) if rules.carry == "none" else (OverTheRead, SignedEnergy)
     carrying, settling = _carried_and_settled(rules, wants_annual)
     due = next_due_date(rules.settlement, connected, max(start, connected))

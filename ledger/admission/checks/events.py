@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ledger import events
+from ledger.admission.checks.prices import check_prices
 from ledger.admission.checks.programs import check_adoption, check_amendment
 from ledger.admission.checks.reads import check_read
 from ledger.admission.checks.schedules import check_schedule
@@ -12,7 +13,7 @@ from ledger.errors import quoted
 
 # A field means the same in every event that has it.
 _BY_FIELD: dict[str, Callable[[Faults, str, Any], object]] = {
-    **dict.fromkeys(("id", "account", "program", "rate"), Faults.name),
+    **dict.fromkeys(("id", "account", "program", "rate", "production_meter"), Faults.name),
     **dict.fromkeys(("actor", "reason", "waiver", "label", "bill", "replaces", "voids"), Faults.text),
     **dict.fromkeys(("date", "effective", "agreement_date", "period_start", "first_read"), Faults.day),
     **dict.fromkeys(("refundable", "minimums"), Faults.money),
@@ -20,7 +21,7 @@ _BY_FIELD: dict[str, Callable[[Faults, str, Any], object]] = {
     **dict.fromkeys(("capacity_kw", "peak_kw", "service_amps"), lambda f, k, v: f.positive(k, v, MAX_KW)),
     **dict.fromkeys(("surplus_rate", "nbc_per_kwh"), lambda f, k, v: f.number(k, v, MAX_PRICE)),
     "program_fee": lambda f, k, v: f.number(k, v, MAX_MONEY),
-    "kwh": lambda f, k, v: f.number(k, v, MAX_KWH),
+    **dict.fromkeys(("kwh", "rolled_in_kwh", "rolled_left_kwh"), lambda f, k, v: f.number(k, v, MAX_KWH)),
     "net_kwh": lambda f, k, v: f.number(k, v, MAX_KWH, signed=True),
     "billing_days": lambda f, k, v: f.count(k, v, 0, 100_000),
 }
@@ -41,24 +42,6 @@ def check_event(event: events.SubmittedEvent, faults: Faults) -> None:
         whole(event, faults)
 
 
-def _check_prices(event: events.ProgramPricesPublished, faults: Faults) -> None:
-    candidates = event.surplus_candidates
-    if (event.surplus_rate, candidates, event.program_fee, event.nbc_per_kwh) == (None,) * 4:
-        cure = "Give surplus_rate, surplus_candidates, program_fee or nbc_per_kwh"
-        faults.add("surplus_rate", "the event publishes no price", cure)
-    if candidates is not None:
-        if event.surplus_rate is not None:
-            faults.add("surplus_candidates", "it is given beside surplus_rate", "Give one of the two")
-        _check_named("surplus_candidates", candidates, MAX_PRICE, faults)
-
-
-def _check_named(field: str, numbers: dict[str, Any], most: Any, faults: Faults) -> None:
-    if faults.items(field, len(numbers), 1):
-        for name, number in numbers.items():
-            if faults.name(field, name):
-                faults.number(f"{field}.{name}", number, most)
-
-
 def _check_meters(event: events.Interconnected | events.FacilityChanged, faults: Faults) -> None:
     if event.meters and faults.items("meters", len(event.meters)):
         for name in event.meters:
@@ -75,7 +58,7 @@ def _check_amount(event: events.MoneyEvent, faults: Faults) -> None:
 
 def _check_opening(event: events.BroughtForward, faults: Faults) -> None:
     if event.kwh_by_period is not None:
-        _check_named("kwh_by_period", event.kwh_by_period, MAX_KWH, faults)
+        faults.named("kwh_by_period", event.kwh_by_period, MAX_KWH)
         if event.kwh is not None:
             faults.add("kwh_by_period", "it is given beside kwh", "Give one of the two")
 
@@ -90,7 +73,7 @@ _WHOLE: dict[type, Callable[[Any, Faults], None]] = {
     events.RatePublished: lambda event, faults: check_schedule(event.schedule, faults),
     events.ProgramAdopted: check_adoption,
     events.ProgramAmended: check_amendment,
-    events.ProgramPricesPublished: _check_prices,
+    events.ProgramPricesPublished: check_prices,
     events.Interconnected: _check_meters,
     events.FacilityChanged: _check_meters,
     events.FeeCharged: _check_amount,

@@ -8,7 +8,8 @@ from zoneinfo import available_timezones
 from ledger.admission.checks.values import MAX_KW, Faults
 from ledger.errors import quoted, suggestion
 from ledger.events import ProgramAdopted, ProgramAmended
-from tariffs.program import PRESETS, RuleOverrides, Rules
+from tariffs.calendar import day_of_the_year
+from tariffs.program import PRESETS, REQUIRED_RULES, SETTLEMENTS, RuleOverrides, Rules
 from tariffs.statement import LineKind
 
 _CLAUSE_NAMES = {
@@ -23,15 +24,24 @@ _CLAUSE_NAMES = {
 def check_adoption(event: ProgramAdopted, faults: Faults) -> None:
     if event.full_rules is not None:
         faults.add("full_rules", "the ledger fills this in", "Leave it out, and give overrides as rules")
-    field, name = ("program", event.program) if event.based_on is None else ("based_on", event.based_on)
-    if name not in PRESETS:
-        faults.add(
-            field,
-            f"{quoted(name)} is not a preset",
-            f"{suggestion(name, PRESETS)}A program of your own needs based_on, one of {', '.join(PRESETS)}",
-        )
+    if event.based_on is None and event.program not in PRESETS:
+        _check_from_nothing(event, faults)
+    elif event.based_on not in (None, *PRESETS):
+        cure = f"{suggestion(event.based_on or '', PRESETS)}Use one of {', '.join(PRESETS)}, or leave it out"
+        faults.add("based_on", f"{quoted(event.based_on)} is not a preset", cure)
     if event.rules:
         _check_overrides(event.rules, faults)
+
+
+def _check_from_nothing(event: ProgramAdopted, faults: Faults) -> None:
+    given = event.rules.given() if event.rules else {}
+    required = (*REQUIRED_RULES, "leftover_kwh") if given.get("carry") == "kwh" else REQUIRED_RULES
+    if missing := [name for name in required if name not in given]:
+        faults.add(
+            f"rules.{missing[0]}" if given else "program",
+            f"{quoted(event.program)} is not a preset, and its rules do not give {', '.join(missing)}",
+            f"{suggestion(event.program, PRESETS)}Add what is missing, or give based_on, one of {', '.join(PRESETS)}",
+        )
 
 
 def check_amendment(event: ProgramAmended, faults: Faults) -> None:
@@ -50,6 +60,10 @@ def _check_overrides(overrides: RuleOverrides, faults: Faults) -> None:
     faults.count("rules.notice_days", given.get("notice_days"), 0, 366)
     faults.count("rules.surplus_rate_months", given.get("surplus_rate_months"), 1, 1200)
     faults.count("rules.back_billing_limit", given.get("back_billing_limit"), 0, 1200)
+    faults.count("rules.term_years", given.get("term_years"), 1, 100)
+    _check_settlement(given.get("settlement", "none"), faults)
+    if given.get("surplus_options") == ():
+        faults.add("rules.surplus_options", "it offers nothing", "List what a customer may elect, or leave it out")
     faults.number("rules.cap_kw", given.get("cap_kw"), MAX_KW)
     faults.number("rules.cap_percent", given.get("cap_percent"), Decimal(100))
     for name in ("expires", "interconnected_before", "agreement_before"):
@@ -65,6 +79,16 @@ def _check_overrides(overrides: RuleOverrides, faults: Faults) -> None:
             faults.add("rules.clauses", f"nothing cites {quoted(name)}", cure)
     if (zone := given.get("timezone")) is not None:
         check_timezone("rules.timezone", zone, faults)
+
+
+def _check_settlement(settlement: str, faults: Faults) -> None:
+    if settlement in SETTLEMENTS:
+        return
+    try:
+        day_of_the_year(settlement)
+    except ValueError:
+        cure = f"{suggestion(settlement, SETTLEMENTS)}Write MM-DD, as in 03-31, or use one of {', '.join(SETTLEMENTS)}"
+        faults.add("rules.settlement", f"{quoted(settlement)} is not a day of the year", cure)
 
 
 def check_timezone(field: str, zone: str, faults: Faults) -> None:

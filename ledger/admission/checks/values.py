@@ -83,6 +83,12 @@ class Faults:
             return self.add(field, f"{quoted(value)} is too fine", f"Round it to {MAX_PLACES} decimal places")
         return True
 
+    def named(self, field: str, numbers: dict[str, Decimal], most: Decimal) -> None:
+        if self.items(field, len(numbers), 1):
+            for name, number in numbers.items():
+                if self.name(field, name):
+                    self.number(f"{field}.{name}", number, most)
+
     def positive(self, field: str, value: Decimal | None, most: Decimal) -> bool:
         return self.number(field, value, most) and (value != 0 or self.add(field, "it is 0", "Give more than 0"))
 

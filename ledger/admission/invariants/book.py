@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from ledger.admission.invariants import programs
 from ledger.admission.invariants.violation import Violation, named, unknown
 from ledger.errors import quoted
 from ledger.events import (
@@ -32,3 +33,4 @@ def violations(book: RateBook) -> Iterator[Violation]:
             case ProgramAmended() | ProgramPricesPublished() | PeakDemandDeclared():
                 if event.program not in book.programs:
                     yield unknown(event, "program", event.program, book.programs)
+    yield from programs.violations(book)

@@ -1,6 +1,6 @@
 """Who may join a program, and which elections it offers. Each refusal cites the tariff."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date, timedelta
 
 from ledger.admission.invariants.violation import Violation
@@ -12,6 +12,7 @@ from ledger.events import (
     Interconnected,
     ProgramChanged,
     RateChanged,
+    SurplusElected,
 )
 from ledger.rate_book import Program, RateBook
 from tariffs.exact import figure
@@ -32,9 +33,11 @@ def violations(account: CustomerGenerator, book: RateBook) -> Iterator[Violation
                 message = f"{program.name} {fault} ({program.rules.clause(rule)})"
                 yield Violation(event, field, message, WAIVER_CURE, is_eligibility=True)
     for surplus in account.surplus_elections:
-        yield from _not_offered(surplus, "option", "surplus", lambda r: r.surplus == "elected", account, book)
+        yield from _surplus_not_offered(surplus, account, book)
     for billing in account.billing_elections:
-        yield from _not_offered(billing, "billing", "payment", lambda r: r.offers_billing_election, account, book)
+        programs = _programs_from(billing.date, account, book)
+        if programs and not any(program.rules.offers_billing_election for program in programs):
+            yield _no_election(billing, "billing", "payment", programs[0])
 
 
 def _faults(
@@ -75,20 +78,22 @@ def _faults(
             )
 
 
-def _not_offered(
-    election: DatedEvent,
-    field: str,
-    rule: str,
-    offers: Callable[[Rules], bool],
-    account: CustomerGenerator,
-    book: RateBook,
-) -> Iterator[Violation]:
+def _surplus_not_offered(election: SurplusElected, account: CustomerGenerator, book: RateBook) -> Iterator[Violation]:
     programs = _programs_from(election.date, account, book)
-    if programs and not any(offers(program.rules) for program in programs):
-        program = programs[0]
-        message = f"program {quoted(program.name)} does not offer this election ({program.rules.clause(rule)})"
-        cure = "Leave it out: the program's own rule applies to every customer"
-        yield Violation(election, field, message, cure, is_eligibility=True)
+    if not programs or any(program.rules.offers(election.option) for program in programs):
+        return
+    if program := next((program for program in programs if program.rules.surplus == "elected"), None):
+        message = f"{election.option} is not among the surplus_options of program {quoted(program.name)}"
+        cure = f"Elect one of {', '.join(program.rules.surplus_options)}"
+        yield Violation(election, "option", message, cure, is_eligibility=True)
+    else:
+        yield _no_election(election, "option", "surplus", programs[0])
+
+
+def _no_election(election: DatedEvent, field: str, rule: str, program: Program) -> Violation:
+    message = f"program {quoted(program.name)} does not offer this election ({program.rules.clause(rule)})"
+    cure = "Leave it out: the program's own rule applies to every customer"
+    return Violation(election, field, message, cure, is_eligibility=True)
 
 
 def _programs_from(day: date, account: CustomerGenerator, book: RateBook) -> list[Program]:

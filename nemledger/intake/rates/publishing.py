@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
+from ledger.admission.filling import FILLED_IN
 from ledger.admission.parsing import parse
 from ledger.errors import Problem, Refused, quoted
 from ledger.events import PeakDemandDeclared, ProgramAdopted, ProgramAmended, RateBookEvent, RatePublished
@@ -17,7 +18,7 @@ from ledger.rate_book import RateBook
 from nemledger.accounts.appending import Receipt, append_numbered
 from tariffs.exact import exact, tidy
 
-_NOT_CONTENT = ("type", "id", "actor", "reason", "replaces", "full_rules")
+_NOT_CONTENT = ("type", "id", "actor", "reason", "replaces", *FILLED_IN)
 _DIFFERENCES_SHOWN = 6
 
 
