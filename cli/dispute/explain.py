@@ -8,7 +8,7 @@ import typer
 from cli.common import output
 from cli.common.options import DEFAULT_DB, AsOf, Db, Json, open_ledger
 from cli.dispute.diff import show_causes, show_changes
-from nemledger import Explanation, Origin, RevisionChange, Revisions
+from nemledger import Contrast, Explanation, Origin, RevisionChange, Revisions
 from nemledger.dispute.phrases import kwh, signed
 from tariffs.exact import dollars
 
@@ -39,6 +39,8 @@ def _show(found: Explanation, at: int) -> None:
     which = f"revision {found.revision} of {len(found.revisions)}" if found.revision else "not billed yet"
     output.heading(f"{'Bill' if found.revision else 'Statement'} {found.bill}, {which}, as of position {at}")
     output.say(" ".join(found.summary), wrap=True)
+    if found.contrast:
+        _show_contrast(found.contrast)
     for line in found.lines:
         output.say()
         output.heading(f"{line.label}: {dollars(line.amount)}")
@@ -61,6 +63,15 @@ def _show(found: Explanation, at: int) -> None:
     for change in filter(None, (found.revised, found.since)):
         _show_change(change)
     _show_sources(found)
+
+
+def _show_contrast(contrast: Contrast) -> None:
+    output.say()
+    output.heading(f"Why is it {'high' if contrast.change > 0 else 'low' if contrast.change else 'the same'}?")
+    output.say(contrast.text, indent=2, wrap=True)
+    for part in contrast.parts:
+        if part.amount:
+            output.say(f"{part.label}: {signed(part.amount)}. {part.text}", indent=2, wrap=True)
 
 
 def _show_origins(origins: Sequence[Origin]) -> None:

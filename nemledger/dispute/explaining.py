@@ -95,7 +95,7 @@ def _in_words(
     now: CustomerGenerator, then: CustomerGenerator, book: RateBook, fold: Replay, read_date: date, at: int
 ) -> Explanation:
     # Every command loads this module, and only this one needs the sentences.
-    from nemledger.dispute import line_words, notes, settlement_words, summary_words
+    from nemledger.dispute import contrast_words, line_words, notes, settlement_words, summary_words
     from nemledger.dispute.workings import workings_of
 
     workings = workings_of(then, book, fold, read_date) if by_read_date(fold, read_date) else None
@@ -119,6 +119,7 @@ def _in_words(
         outdated=False,
         since=None,
         sources=[],
+        contrast=contrast_words.contrast(fold.steps, workings.step, then, book) if workings else None,
     )
 
 

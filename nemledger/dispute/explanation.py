@@ -7,6 +7,7 @@ from typing import Literal
 import msgspec
 
 from nemledger.dispute.revisions import RevisionChange
+from projections.causes.contrasting import Basis, Factor
 from projections.fold.provenance import Origin
 from tariffs.statement import LineKind, Statement
 
@@ -63,6 +64,24 @@ class Note(msgspec.Struct, frozen=True):
     sources: tuple[str, ...] = ()
 
 
+class ContrastPart(msgspec.Struct, frozen=True):
+    cause: Factor
+    label: str
+    amount: Decimal
+    text: str
+
+
+class Contrast(msgspec.Struct, frozen=True, kw_only=True):
+    """Why is it high? `change` is from the `total` of an earlier `read_date`, and the six `parts` add up to it."""
+
+    basis: Basis
+    read_date: date
+    total: Decimal
+    change: Decimal
+    text: str
+    parts: list[ContrastPart]
+
+
 class SourceEvent(msgspec.Struct, frozen=True):
     id: str
     type: str
@@ -75,6 +94,7 @@ class Explanation(msgspec.Struct, frozen=True, kw_only=True):
 
     `revised` says what changed since the revision before. `outdated` says that the ledger now implies
     something else, and `since` says what and why. `sources` describes every event that is cited.
+    An account's first statement has no `contrast`.
     """
 
     account: str
@@ -96,3 +116,4 @@ class Explanation(msgspec.Struct, frozen=True, kw_only=True):
     outdated: bool
     since: RevisionChange | None
     sources: list[SourceEvent]
+    contrast: Contrast | None = None
