@@ -1,4 +1,6 @@
-"""A workbook's own number, and a cell that cannot be read."""
+"""A workbook's own kinds of cell, and a cell that cannot be read."""
+
+from typing import Self
 
 from ledger.errors import Problem, Refused
 
@@ -7,6 +9,22 @@ class NumberCell(str):
     """A workbook's own number, spelled with a point. It owes nothing to how the file's text spells numbers."""
 
     __slots__ = ()
+
+
+class MergedCell(str):
+    """Empty, because it is merged with the cell `above`. That may stand for a name or a date, never for an amount."""
+
+    above: str
+
+    def __new__(cls, above: str) -> Self:
+        cell = super().__new__(cls)
+        cell.above = above
+        return cell
+
+
+def shown(cell: str) -> str:
+    """What the workbook's author saw in the cell."""
+    return cell.above if type(cell) is MergedCell else cell
 
 
 class BadCell(Exception):

@@ -39,13 +39,29 @@ class DateReader:
     def __init__(self, cells: Iterable[str], stated: DateOrder | None = None) -> None:
         self.warnings: list[str] = []
         self._known: dict[str, date] = {}
-        self._stated = stated
-        self.orders: tuple[DateOrder, ...] = (stated,) if stated else _likeliest_orders(cells)
+        self._stated, self._has_serials = stated, False
+        self.orders: tuple[DateOrder, ...] = (stated,) if stated else self._likeliest_orders(cells)
 
     def __call__(self, cell: str) -> date:
         if (day := self._known.get(cell)) is None:
             day = self._known[cell] = self._read(cell)
         return day
+
+    def _likeliest_orders(self, cells: Iterable[str]) -> tuple[DateOrder, ...]:
+        readings = {text: _readings(text, None) for text in {split_clock(cell)[0] for cell in set(cells)}}
+        fits = {order: sum(order in days for days in readings.values()) for order in _ORDERS}
+        orders = tuple(order for order in _ORDERS if fits[order] == max(fits.values()))
+        if orders == ("dmy",):
+            # In a file that is truly day-first, most dates show it.
+            deciding = sorted(text for text, days in readings.items() if "dmy" in days and "mdy" not in days)
+            swayed = sorted(text for text, days in readings.items() if _is_swayed(days))
+            if 0 < len(deciding) <= len(swayed):
+                self.warnings.append(
+                    f"Because of {quoted(deciding[0])}, every date was read with the day first, so {quoted(swayed[0])} "
+                    f"is {_spelled(readings[swayed[0]]['dmy'])}. "
+                    "If that one is a slip, correct it. If not, --date-order dmy says so."
+                )
+        return orders
 
     def _read(self, cell: str) -> date:
         if not cell:
@@ -55,7 +71,9 @@ class DateReader:
             raise BadCell(f"{quoted(cell)} has a time that may put it on another day", "Give the local date alone")
         if serial := _SERIAL.fullmatch(text):
             day = SERIAL_EPOCH + timedelta(int(serial[1]))
-            self.warnings = self.warnings or [f"Dates such as {text} were read as a spreadsheet's day numbers: {day}."]
+            if not self._has_serials:
+                self._has_serials = True
+                self.warnings.append(f"Dates such as {text} were read as a spreadsheet's day numbers: {day}.")
             return day
         readings = _readings(text, self._stated)
         fitting = {order: readings[order] for order in self.orders if order in readings}
@@ -81,12 +99,8 @@ def split_clock(cell: str) -> tuple[str, str]:
     return (cell[: found.start()], cell[found.end() :]) if found else (cell, "")
 
 
-def _likeliest_orders(cells: Iterable[str]) -> tuple[DateOrder, ...]:
-    fits = dict.fromkeys(_ORDERS, 0)
-    for text in {split_clock(cell)[0] for cell in set(cells)}:
-        for order in _readings(text, None):
-            fits[order] += 1
-    return tuple(order for order in _ORDERS if fits[order] == max(fits.values()))
+def _is_swayed(days: dict[DateOrder, date]) -> bool:
+    return "mdy" in days and "dmy" in days and days["mdy"] != days["dmy"]
 
 
 def _readings(text: str, stated: DateOrder | None) -> dict[DateOrder, date]:

@@ -84,6 +84,15 @@ def clock_of(text: str) -> tuple[int, int | None]:
     raise BadCell(f"{quoted(text)} is not a time of day", "Write it as 13:15 or 1:15 PM, or give --time-column")
 
 
+def whole_hour(text: str) -> int | None:
+    """16 for "16:00" and for "4 PM". None for anything but a clock's time on the hour."""
+    try:
+        seconds, offset = clock_of(text.strip())
+    except BadCell:
+        return None
+    return None if seconds % HOUR or offset is not None else seconds // HOUR
+
+
 def length_of(text: str, header: list[str]) -> int:
     """In seconds, and 0 if the cell is empty."""
     if not text:

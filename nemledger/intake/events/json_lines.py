@@ -1,9 +1,7 @@
 """Read events from JSON Lines, or from one JSON array, a line at a time."""
 
 import codecs
-import io
 import os
-import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -14,7 +12,7 @@ import msgspec
 from ledger.admission.parsing import MAX_LINE_BYTES
 from ledger.errors import refusal
 from nemledger.common.sources import Source, seekable
-from nemledger.intake.grid.encoding import detect_encoding
+from nemledger.intake.grid.encoding import as_utf8, detect_encoding
 
 MAX_FILE_BYTES = 16 * 2**30
 MAX_ARRAY_BYTES = 64 * 2**20
@@ -34,8 +32,8 @@ class EventFile:
             self.size = stream.seek(0, os.SEEK_END)
             encoding, self.warnings = detect_encoding(stream, encoding)
             if encoding != "utf-8" or _ends_lines_with_returns(stream):
-                stream = _as_utf8(stream, encoding, stack.enter_context(tempfile.TemporaryFile()))
-                self.size = stream.tell()
+                stream = as_utf8(stream, encoding, stack.enter_context(tempfile.TemporaryFile()))
+                self.size = stream.seek(0, os.SEEK_END)
             self._stream, self._stack = stream, stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -88,11 +86,3 @@ def _ends_lines_with_returns(stream: IO[bytes]) -> bool:
     head = stream.read(_BLOCK)
     stream.seek(0)
     return b"\r" in head and b"\n" not in head
-
-
-def _as_utf8(stream: IO[bytes], encoding: str, copy: IO[bytes]) -> IO[bytes]:
-    reader, writer = io.TextIOWrapper(stream, encoding), io.TextIOWrapper(copy, "utf-8", newline="")
-    shutil.copyfileobj(reader, writer, _BLOCK)
-    reader.detach()
-    writer.detach()
-    return copy

@@ -18,7 +18,9 @@ MAX_ROW_CHARACTERS = 100_000
 _DELIMITERS = "\t;|,"
 _SAMPLE_CHARACTERS = 2**16
 _SAMPLE_ROWS = 300
+_MOST_WARNINGS = 20
 _NEVER_IN_A_CELL = re.compile(r"[\t;|]")
+_LINE_BREAK = re.compile(r"[\r\n]")
 _DECLARED = re.compile(r'"?sep=(.)"?\r?$', re.IGNORECASE | re.MULTILINE)
 
 
@@ -44,6 +46,8 @@ class DelimitedText:
         while True:
             try:
                 for cells in reader:
+                    if reader.line_num > done + 1:
+                        self._beware_of_swallowed_rows(cells, done + 1)
                     if done or not self._skips_first_line:
                         yield done + 1, cells
                     done = reader.line_num
@@ -51,10 +55,22 @@ class DelimitedText:
             except csv.Error:
                 # Text after a closing quote is harmless. A quote left open would swallow the rows below it.
                 if reader.line_num > done + 1 or not lines.last:
-                    cure = 'Close the quote, and write a quote inside a cell twice ("")'
+                    cure = 'Close the quote, write a quote inside a cell twice (""), and use no ditto marks'
                     raise refusal("a quoted cell does not end where it should", cure, line=done + 1) from None
                 done += 1
                 yield done, next(csv.reader([lines.last], delimiter=self.delimiter, skipinitialspace=True))
+
+    def _beware_of_swallowed_rows(self, cells: list[str], line: int) -> None:
+        """Two stray quotes, a row apart, make one cell of all that lies between them."""
+        for cell in cells:
+            if not _LINE_BREAK.search(cell) or cell.count(self.delimiter) < max(1, len(cells) - 1):
+                continue
+            if {cell.strip(" ")[0], cell.strip(" ")[-1]} <= {self.delimiter, "\r", "\n"}:
+                message = 'a ditto mark (") opens a quoted cell, which swallows the row below'
+                raise refusal(message, "Write the value out in each row", line=line)
+            warning = f"line {line}: a quoted cell runs over lines that look like rows. Check its quotes."
+            if warning not in self.warnings and len(self.warnings) < _MOST_WARNINGS:
+                self.warnings.append(warning)
 
 
 class _Lines:

@@ -1,7 +1,9 @@
 """Tell a text file's encoding, in one place for every reader."""
 
 import codecs
+import io
 import re
+import shutil
 from typing import IO
 
 from ledger.errors import quoted, refusal
@@ -40,6 +42,24 @@ def detect_encoding(stream: IO[bytes], stated: str | None = None) -> tuple[str, 
         )
     stream.seek(0)
     return encoding or "utf-8", warnings
+
+
+def evident_encoding(stream: IO[bytes]) -> str:
+    """From the first bytes alone, for a reader that reports damage itself. Rewinds the stream."""
+    stream.seek(0)
+    head = stream.read(4)
+    stream.seek(0)
+    return _marked(head) or _unmarked_utf16(head) or "utf-8"
+
+
+def as_utf8(stream: IO[bytes], encoding: str, copy: IO[bytes]) -> IO[bytes]:
+    """The copy, rewound, with every line ending as on Unix."""
+    reader, writer = io.TextIOWrapper(stream, encoding, "replace"), io.TextIOWrapper(copy, "utf-8", newline="")
+    shutil.copyfileobj(reader, writer, _BLOCK)
+    reader.detach()
+    writer.detach()
+    copy.seek(0)
+    return copy
 
 
 def _marked(head: bytes) -> str | None:

@@ -14,6 +14,8 @@ import openpyxl
 
 from ledger.errors import LedgerError, quoted, refusal
 from nemledger.intake.cells.cell import NumberCell
+from nemledger.intake.cells.numbers import FOREIGN_MONEY
+from nemledger.intake.grid.appearance import Appearance
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_PARTS = 2000
@@ -39,8 +41,14 @@ class Worksheet:
             self._values = _load(stream, stack, data_only=True)
             self._formulas = _load(stream, stack, data_only=False) if has_formulas else None
             self._title = self._choose(name, is_header)
+            with self._values[self._title]._get_source() as xml:
+                self._appearance = Appearance(xml)
+            self.warnings += self._appearance.warnings()
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
+        return self._appearance.with_merged_cells(self._rows())
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
         values = _cells(self._values[self._title])
         formulas = _cells(self._formulas[self._title]) if self._formulas else repeat(())
         numbered = enumerate(zip(values, formulas, strict=False), 1)
@@ -67,20 +75,24 @@ class Worksheet:
         titles: list[str] = [sheet.title for sheet in sheets]
         cure = f"Name one of {', '.join(map(quoted, titles[:20]))} with --sheet"
         if name is not None:
-            if named := [title for title in titles if title.casefold() == name.casefold()]:
-                return named[0]
+            if matching := [title for title in titles if title.casefold() == name.casefold()]:
+                return matching[0]
             raise refusal(f"the workbook has no sheet {quoted(name)}", cure)
         tops = {
             sheet.title: [list(map(_text, row)) for row in islice(_cells(sheet), _ROWS_TO_FIND_A_HEADER)]
             for sheet in sheets
-            if sheet.sheet_state == "visible"
         }
+        hidden = [sheet.title for sheet in sheets if sheet.sheet_state != "visible"]
         filled = [title for title, rows in tops.items() if any(map(any, rows))]
-        fitting = [title for title in filled if any(map(is_header, tops[title]))] or filled or titles[:1]
+        seen = [title for title in filled if title not in hidden]
+        fitting = [title for title in seen if any(map(is_header, tops[title]))] or seen or titles[:1]
         if len(fitting) != 1:
             raise refusal("the workbook has several sheets that may hold the table", cure)
-        if others := [title for title in filled if title != fitting[0]]:
-            self.warnings.append(f"Only sheet {quoted(fitting[0])} was read, not {', '.join(map(quoted, others))}.")
+        named = {title: quoted(title) + " (hidden)" * (title in hidden) for title in titles}
+        if others := [named[title] for title in filled if title != fitting[0]]:
+            self.warnings.append(f"Only sheet {named[fitting[0]]} was read, not {', '.join(others)}.")
+        elif fitting[0] in hidden:
+            self.warnings.append(f"Sheet {named[fitting[0]]} was read, because the others are empty.")
         return str(fitting[0])
 
 
@@ -150,6 +162,8 @@ def _number(value: float, number_format: str) -> str:
     shape = number_format.replace("\\", "").replace('"', "").removesuffix(";@")
     if "%" in shape:
         return f"{value * 100:.15g}%"
+    if currency := FOREIGN_MONEY.search(shape):
+        return f"{currency[0]} {text}"
     if text.isdigit() and _PADDED_WITH_ZEROS.fullmatch(shape) and len(text) <= shape.count("0"):
         digits = iter(text.zfill(shape.count("0")))
         text = "".join(next(digits) if mark == "0" else mark for mark in shape)

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from nemledger.intake.cells.cell import Ambiguous, BadCell, NumberCell
 from nemledger.intake.cells.dates import DateReader
 from nemledger.intake.cells.headers import header_words
-from nemledger.intake.cells.numbers import NumberReader
+from nemledger.intake.cells.numbers import OWED, PAID, NumberReader
+from nemledger.intake.cells.spills import spills
 
 
 def numbers(*cells, delimiter=",", stated=None):
@@ -29,7 +30,7 @@ def test_headers_lose_their_dress_and_keep_their_units():
     ("cell", "plain"),
     [
         ("$1,234.50", "1234.50"), ("($12.50)", "-12.50"), ("$(12.50)", "-12.50"), ("-$3", "-3"), ("12.5-", "-12.5"),
-        ("−4", "-4"), ("1.234,5 €", "1234.5"), ("1\u202f234,5", "1234.5"), ("1'234.5", "1234.5"), (".5", "0.5"),
+        ("−4", "-4"), ("1.234,5 $", "1234.5"), ("1\u202f234,5", "1234.5"), ("1'234.5", "1234.5"), (".5", "0.5"),
         ("0,150", "0.150"), ("1,234,567", "1234567"), ("1.5E+03", "1500"), ("-0", "0"), ("00150", "150"),
     ],
 )  # fmt: skip
@@ -125,3 +126,54 @@ def test_any_text_is_read_or_is_a_bad_cell(cell):
             assert isinstance(reader(cell), kind)
         except BadCell as bad:
             assert bad.cure
+
+
+@pytest.mark.parametrize(
+    ("cell", "unit", "plain"),
+    [
+        ("12.00 CR", OWED, "-12.00"), ("$1,012.00cr", OWED, "-1012.00"), ("12.00 DR", OWED, "12.00"),
+        ("12.00 CR", PAID, "12.00"), ("12.00 DR", PAID, "-12.00"), ("$-", OWED, "0"), ("$   -", PAID, "0"),
+        ("0.8 kWh", "kwh", "0.8"), ("800WH", "wh", "800"), ("0,8\xa0kW", "kw", "0.8"),
+    ],
+)  # fmt: skip
+def test_a_cell_may_repeat_its_columns_unit(cell, unit, plain):
+    assert f"{NumberReader([cell])(cell, unit):f}" == plain
+
+
+@pytest.mark.parametrize(
+    ("cell", "unit", "says"),
+    [
+        ("800 Wh", "kwh", "is in Wh, and its column is in kWh"), ("3 kW", "kwh", "is in kW,"),
+        ("12 kWh", PAID, "not a number"), ("12 CR", "kwh", "not a number"), ("-12 CR", OWED, "not a number"),
+        ("$-", "kwh", "not a number"), ("€12.00", PAID, "not in dollars"), ("12 £", OWED, "not in dollars"),
+        ("C$12", PAID, "not in dollars"), ("12 EUR", PAID, "not in dollars"), ("15¢", PAID, "not in dollars"),
+    ],
+)  # fmt: skip
+def test_a_cell_in_another_unit_is_refused(cell, unit, says):
+    with pytest.raises(BadCell, match=says):
+        NumberReader([cell])(cell, unit)
+
+
+def test_one_date_that_turns_the_file_day_first_is_named():
+    (warning,) = DateReader(["7/8/2024", "7/9/2024", "17/11/2024"]).warnings
+
+    assert "'17/11/2024'" in warning and "'7/8/2024' is 7 August 2024" in warning
+    assert not DateReader(["7/8/2024", "17/8/2024", "27/8/2024"]).warnings
+    assert not DateReader(["7/8/2024", "7/9/2024", "11/17/2024"]).warnings
+
+
+@pytest.mark.parametrize(
+    ("rows", "numeric", "found"),
+    [
+        (["A,1,234.50", "B,25.00,"], [1], [(1, True)]),
+        (["A,1,234", "B,25.00,late"], [1], [(1, False)]),
+        (["A,1,234.50"], [1], [(1, False)]),
+        (["A,1,234,80", "B,700,90,"], [1, 2], [(1, False)]),
+        (["A,25,104", "B,30,105"], [1], []),
+        (["A,25,234.50", "B,30.00,1204.50"], [1], []),
+    ],
+)
+def test_a_thousands_comma_that_split_its_number(rows, numeric, found):
+    numbered = [(line, row.split(",")) for line, row in enumerate(rows, 1)]
+
+    assert [(problem.line, is_sure) for problem, is_sure in spills(numbered, numeric)] == found

@@ -3,11 +3,13 @@ import io
 import zipfile
 from datetime import datetime
 
+import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from nemledger import Refused, TextOptions
+from nemledger.intake.cells.cell import shown
 from nemledger.intake.grid import sheets, workbooks
 from nemledger.intake.grid.sheets import Sheet
 from tests.nemledger.intake.tables.office import workbook
@@ -54,6 +56,7 @@ def test_a_long_file_is_read_whole_and_again():
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
 )
 def test_what_a_spreadsheet_writes_is_read_back(table, delimiter, encoding):
+    assume(not any("\n" in cell and cell.count(delimiter) > 1 for row in table for cell in row))
     table = [["one", "two", "three"], *table]
     text = io.StringIO(newline="")
     csv.writer(text, delimiter=delimiter).writerows(table)
@@ -68,13 +71,16 @@ def test_what_a_spreadsheet_writes_is_read_back(table, delimiter, encoding):
     [
         (b'a,b\n1,"never closed\n2,x\n', "line 2: a quoted cell does not end"),
         (b'a,b\n1,"5 inch\n2,"x\n3,y', "line 2: a quoted cell does not end"),
+        (b'a,b,c\n1,2,x\n3,4,"\n5,6,"\n', "line 3: a ditto mark"),
+        (b'a,b,c\r\n1,x,2\r\n3, ",4\r\n5, ",6\r\n', "line 3: a ditto mark"),
+        (b'a,b\nx,1\n",2\n",3\n', "line 3: a ditto mark"),
         (b"a,b\n" + b"x" * 200_000, "line 2: the row is over 100,000 characters"),
         (b"1," * 3000, "line 1: the row has over 2,000 cells"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an old .xls workbook"),
         (b"\x7fELF\0\0\0\0", "not text"),
         (b"PK\x03\x04 and no more", "the workbook is damaged"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_what_is_no_table_is_refused(content, says):
     with pytest.raises(Refused, match=says):
@@ -139,3 +145,46 @@ def test_of_several_sheets_one_is_named():
     with pytest.raises(Refused, match="Name one of 'Sheet', 'February' with --sheet"):
         rows(saved)
     assert rows(saved, sheet="february") == [(1, ["b"])]
+
+
+def restyled(saved, change):
+    book, copy = openpyxl.load_workbook(saved), io.BytesIO()
+    change(book)
+    book.save(copy)
+    return copy
+
+
+def warnings_of(source):
+    with Sheet(source) as sheet:
+        list(sheet)
+        return " ".join(sheet.warnings)
+
+
+def test_a_quoted_cell_that_may_have_swallowed_a_row_is_named():
+    assert "line 2: a quoted cell runs over" in warnings_of(io.BytesIO(b'a,b,c\n1,2,"late\n3,4,said so"\n'))
+    assert not warnings_of(io.BytesIO(b'a,b,c\n1,2,"5 Elm St\nUkiah, CA"\n'))
+
+
+def test_what_is_hidden_is_named():
+    def hide(book):
+        book.active.row_dimensions.group(2, 3, hidden=True)
+        book.active.column_dimensions["B"].hidden = True
+        book["Old"].sheet_state = "hidden"
+
+    saved = restyled(workbook(["a", "b"], [1, 2], [3, 4], [5, 6], Old=[["a"]]), hide)
+
+    assert len(rows(saved)) == 4
+    for words in ("not 'Old' (hidden)", "rows, which were read like the others: 2 to 3.", "others: B."):
+        assert words in warnings_of(saved)
+
+
+def test_a_merged_cell_is_empty_and_knows_what_it_shows():
+    saved = restyled(workbook(["in", 40], ["out"], ["in", 1]), lambda book: book.active.merge_cells("B1:B2"))
+
+    assert [(cells[1], shown(cells[1])) for _, cells in rows(saved)] == [("40", "40"), ("", "40"), ("1", "1")]
+
+
+def test_a_number_shown_in_euros_keeps_its_sign():
+    saved = workbook([12, 12], formats={"A1": "#,##0.00 [$€-407]", "B1": "[$$-409]#,##0.00"})
+
+    assert rows(saved) == [(1, ["€ 12", "12"])]
