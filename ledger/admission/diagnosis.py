@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -16,6 +17,7 @@ MAX_DEPTH = 16
 _STRING_OR_BRACKET = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[\[\]{}]')
 _STEP = re.compile(r"\.(\w+)|\[(\d+)\]|\[\.\.\.\]")
 _SET_BY_THE_LEDGER = ("position", "recorded_at", "recorded_by")
+_PLAIN_DECIMAL = 'Write a plain decimal such as "1234.5", with no unit and no thousands separator'
 _SCHEMA = "`nemledger schema` describes every event"
 
 
@@ -53,6 +55,23 @@ def names_in(line: bytes) -> set[str]:
         return set()
     keys = {"Interconnected": "account", "RatePublished": "rate", "ProgramAdopted": "program"}
     return {str(fields[key]) for key in ("id", keys.get(str(fields.get("type")))) if key in fields}
+
+
+def odd_numbers(line: bytes, event: object) -> list[Problem]:
+    """Numbers that only Python can read, which are likelier to be slips."""
+    return list(_odd_numbers(_loads(line), event, ""))
+
+
+def _odd_numbers(sent: Any, read: Any, field: str) -> Iterator[Problem]:
+    if isinstance(read, Decimal) and isinstance(sent, str) and ("_" in sent or not sent.strip().isascii()):
+        yield Problem(field=field, message=f"{quoted(sent)} is not a number", cure=_PLAIN_DECIMAL)
+    elif isinstance(sent, dict):
+        for key, inner in sent.items():
+            own = read.get(key) if isinstance(read, dict) else getattr(read, key, None)
+            yield from _odd_numbers(inner, own, _joined(field, key[:80]))
+    elif isinstance(sent, list) and isinstance(read, (list, tuple)):
+        for number, (inner, own) in enumerate(zip(sent, read, strict=False)):
+            yield from _odd_numbers(inner, own, f"{field}[{number}]")
 
 
 class _Constant(str):
@@ -108,7 +127,7 @@ def _follow(path: str, value: Any, kind: inspect.Type) -> tuple[str, Any, inspec
             kind = next((f.type for f in kind.fields if f.encode_name == step[1]), inspect.AnyType())
         elif step[2] and isinstance(value, list) and int(step[2]) < len(value):
             field, value = f"{field}[{step[2]}]", value[int(step[2])]
-            kind = getattr(kind, "item_type", inspect.AnyType())
+            kind = getattr(kind, "item_type", None) or getattr(kind, "item_types", [inspect.AnyType()])[0]
         elif isinstance(kind, inspect.DictType) and isinstance(value, dict) and value:
             kind = kind.value_type
             key = next((key for key, inner in value.items() if not _fits(inner, kind)), next(iter(value)))
@@ -149,7 +168,7 @@ def _cure_for(kind: inspect.Type, value: str, said: str) -> str:
         case inspect.DateType():
             return "Give a real date, written YYYY-MM-DD"
         case inspect.DecimalType():
-            return 'Write a plain decimal such as "1234.5", with no unit and no thousands separator'
+            return _PLAIN_DECIMAL
         case inspect.LiteralType():
             choices = [str(choice) for choice in kind.values]
             return f"{suggestion(value, choices)}Use one of {', '.join(choices)}"
@@ -157,6 +176,8 @@ def _cure_for(kind: inspect.Type, value: str, said: str) -> str:
             return "Write it as text, in quotes"
         case inspect.BoolType():
             return "Write true or false, without quotes"
+        case inspect.IntType() if re.match(r"[0-9]{1,2}(:| ?[ap]m)", value, re.IGNORECASE):
+            return "Write a whole hour from 0 to 24, without quotes, such as 16 for 4 PM"
         case inspect.IntType():
             return "Write a whole number, without quotes"
     return f"{said[:200]}: {_SCHEMA}"

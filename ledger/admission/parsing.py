@@ -10,7 +10,7 @@ import msgspec
 from ledger.admission.checks.events import check_event
 from ledger.admission.checks.reads import MAX_INTERVAL_VALUE
 from ledger.admission.checks.values import Faults
-from ledger.admission.diagnosis import MAX_DEPTH, diagnose
+from ledger.admission.diagnosis import MAX_DEPTH, diagnose, odd_numbers
 from ledger.errors import Problem, Refused, quoted, refusal
 from ledger.events import Event, SubmittedEvent
 from ledger.storage.codec import encode_public, encode_state
@@ -53,8 +53,12 @@ def parse(submission: Submission) -> SubmittedEvent:
     faults = Faults()
     check_event(event, faults)
     # msgspec keeps the last of two equal keys in silence. Counting colons rules that out cheaply.
-    if line.count(b":") != encode_state(event).count(b":"):
+    state = encode_state(event)
+    if line.count(b":") != state.count(b":"):
         faults.problems += _repeated_keys(line)
+    # Likewise it takes "1_0", and the digits of any script, for a number.
+    if line.count(b"_") != state.count(b"_") or not line.isascii() or b"\\u" in line:
+        faults.problems += odd_numbers(line, event)
     if faults.problems:
         raise Refused(faults.problems)
     return event

@@ -1,6 +1,8 @@
 """A stored row as a line of JSON, for bundles and exported logs. The event's bytes are carried verbatim."""
 
+import tempfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from typing import IO, Annotated, TypeVar
 
@@ -8,6 +10,7 @@ import msgspec
 
 from ledger.records import Row, to_microseconds
 from nemledger.common.files import MAX_LINE_BYTES
+from nemledger.intake.grid.encoding import as_utf8, evident_encoding
 
 T = TypeVar("T")
 
@@ -93,6 +96,10 @@ def lines_in(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
 
     A line that is too long comes in pieces, none of which is a row.
     """
-    for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE_BYTES), b""), 1):
-        if text := (line.removeprefix(b"\xef\xbb\xbf") if number == 1 else line).strip():
-            yield number, text + b"\n"
+    with ExitStack() as stack:
+        # Windows PowerShell saves what it redirects as UTF-16.
+        if (encoding := evident_encoding(stream)) != "utf-8":
+            stream = as_utf8(stream, encoding, stack.enter_context(tempfile.TemporaryFile()))
+        for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE_BYTES), b""), 1):
+            if text := line.strip():
+                yield number, text + b"\n"

@@ -10,6 +10,7 @@ from ledger.admission.diagnosis import MAX_DEPTH
 from ledger.errors import Problem, Refused, quoted, refusal, suggestion
 from ledger.events import RateBookEvent, RatePublished
 from nemledger.common.sources import Source
+from nemledger.intake.cells.times import whole_hour
 from nemledger.intake.rates.publishing import Draft, Proposal, checked, subject
 from nemledger.intake.rates.toml_text import KeyLines, parse_toml
 from nemledger.intake.rates.whole_text import whole_text
@@ -97,6 +98,8 @@ class _Reader:
             if (name := key.lower()) in table:
                 self._add(f"{path}.{name}", "it is given twice, in different letter case", "Spell it one way")
             table[name] = self.folded(inner, f"{path}.{name}", depth + 1)
+            if name.endswith("_hours") and isinstance(inner, list):
+                table[name] = list(map(_in_hours, table[name]))
         return table
 
     def entries(self, document: dict[str, Any]) -> Iterator[tuple[str, str, dict[str, Any]]]:
@@ -148,6 +151,14 @@ class _Reader:
             elif key not in fields:
                 where = "under [[rates]]" if path else "above the file's first table"
                 self._add(f"{path}.{key}", "it is missing", f"Pass --{key}, or write {key} = … {where}")
+
+
+def _in_hours(ends: Any) -> Any:
+    """["16:00", "9 PM"] is [16, 21]. Anything else is left for the event's own checks."""
+    if not isinstance(ends, list) or len(ends) != 2:
+        return ends
+    opens, closes = (end if isinstance(end, int) or (hour := whole_hour(str(end))) is None else hour for end in ends)
+    return [opens, 24 if closes == 0 and ends[1] != 0 else closes]
 
 
 def _cure_in_toml(problem: Problem, path: str) -> str:

@@ -216,3 +216,13 @@ def test_any_damage_to_an_event_is_accepted_or_refused_and_never_a_crash(office,
         assert office.append([json.dumps(mutated(event, data))], dry_run=True).appended == 1
     except Refused as refused:
         assert all(problem.line == 1 and problem.cure for problem in refused.problems)
+
+
+@pytest.mark.parametrize("figure", ["1_0", "1_000.5", "\u0661\u0660", "\uff11\uff10"])
+def test_a_number_that_only_python_reads_is_refused(ledger, figure):
+    ledger.append([*rate_book(), interconnected("1_0")])
+    nested = BARE | {"account": "1_0", "tou": {"all": {"delivered_kwh": figure, "received_kwh": "0"}}}
+
+    for line in (nested, json.dumps(nested)):
+        with pytest.raises(Refused, match=r"tou\.all\.delivered_kwh: .* is not a number"):
+            ledger.append([line])

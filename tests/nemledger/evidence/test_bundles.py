@@ -85,6 +85,7 @@ def test_line_ends_and_a_byte_order_mark_change_nothing(local_homes):
     lines = lines_of(local_homes)
 
     assert verified([b"\xef\xbb\xbf", *(line.replace(b"\n", b"\r\n") for line in lines), b"\r\n"]) == verified(lines)
+    assert verified([b"".join(lines).decode().replace("\n", "\r\n").encode("utf-16")]) == verified(lines)
 
 
 @pytest.mark.parametrize("id", ["A-on", "paid", "nemledger:A/2024-04-01#1", "rate", "adopt-stockton"])

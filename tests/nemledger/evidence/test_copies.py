@@ -29,6 +29,13 @@ def forged(text, id, change):
     return b"".join([header.replace(*seals), *map(line_of, new)])
 
 
+def test_a_log_that_was_saved_as_utf16_goes_in(town):
+    with Ledger(":memory:", create=True) as copy:
+        copy.import_log(io.BytesIO(exported(town).decode().encode("utf-16")))
+
+        assert exported(copy) == exported(town)
+
+
 def test_a_log_goes_to_postgres_and_back_with_the_same_bytes_and_seal(town, postgres_url):
     name = "\u2028é\U0001f31e\\ x"
     town.append([interconnected(name, rate="Domestic", reason="a\nb\u0000\u0085")], recorded_by=name)

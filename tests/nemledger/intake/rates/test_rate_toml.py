@@ -69,6 +69,21 @@ def test_a_utility_starts_from_one_file_and_importing_it_again_changes_nothing(e
     assert first.events[2].surplus_candidates == {"Wholesale": Decimal("0.04")}
 
 
+@pytest.mark.parametrize(
+    ("written", "hours"),
+    [('["16:00", "21:00"]', (16, 21)), ('["4 PM", "12 AM"]', (16, 24)), ("[16:00:00, 21]", (16, 21))],
+)
+def test_hours_may_be_written_as_on_a_clock(written, hours):
+    (event,) = events(RATE.replace("[16, 21]", written))
+
+    assert event.schedule.seasons[0].periods[0].weekday_hours == (hours,)
+
+
+def test_a_period_starts_on_the_hour():
+    with pytest.raises(Refused, match="Write a whole hour from 0 to 24"):
+        events(RATE.replace("[16, 21]", '["16:30", 21]'))
+
+
 def test_decimals_are_read_as_typed():
     (event,) = events(RATE.replace("0.30", "0.123456789012345678"))
 
