@@ -17,6 +17,7 @@ COMMANDS = {
     "Billing": {
         "append": "accounts.append:append",
         "bill": "office.bill:bill",
+        "runs": "office.runs:runs",
         "statements": "accounts.statements:statements",
         "bills": "accounts.statements:bills",
         "accounts": "accounts.listing:accounts",

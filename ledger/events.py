@@ -216,13 +216,17 @@ class Voided(Event, frozen=True, kw_only=True):
 
 
 class BillEvent(AccountEvent, frozen=True, kw_only=True):
-    """`as_of` is the position that it was computed at, under that `edition` of the rules."""
+    """`as_of` is the position that it was computed at, under that `edition` of the rules.
+
+    `run` is the position of the first bill of its billing run. The first release's bills have none.
+    """
 
     read_date: dt.date
     revision: int
     as_of: int
     edition: int
     posted: Decimal
+    run: int | None = None
 
     @property
     def bill(self) -> str:

@@ -13,7 +13,7 @@ from nemledger.intake.events import importing as event_files
 from nemledger.intake.meter import importing as meter_files
 from nemledger.intake.rates import importing as rate_files
 from nemledger.intake.tables import importing as tables
-from nemledger.office import billing
+from nemledger.office import billing, runs
 from nemledger.rate_book import catalogue, rate_sheets
 from nemledger.reports import kinds, printing
 
@@ -30,6 +30,7 @@ class Ledger(Store):
     statements = replaying.statements
     all_statements = replaying.all_statements
     bill = billing.bill
+    runs = runs.runs
     bills = replaying.bills
     all_bills = replaying.all_bills
     feed = history.feed

@@ -9,6 +9,7 @@ from cli.common import output
 from cli.common.options import DEFAULT_DB, Accounts, Cluster, Db, DryRun, Json, WorkerCount, open_ledger, parse_date
 from nemledger import BillingRun
 from nemledger.common.wording import counted
+from tariffs.exact import dollars
 
 _HOLDS_SHOWN = 20
 
@@ -42,6 +43,10 @@ def show_run(run: BillingRun, dry_run: bool = False) -> None:
         f"{run.cancelled:,} cancelled, {counted(run.held, 'account')} held. "
         f"The log ends at position {run.position}."
     )
+    if run.run:
+        output.say(f"Run {run.run} posted {dollars(run.total)}.")
+    elif run.issued or run.revised or run.cancelled:
+        output.say(f"It would post {dollars(run.total)}.")
     for held in run.holds[:_HOLDS_SHOWN]:
         output.say(f"{held.account} is held from {held.hold.start}: {held.hold.detail}", indent=2, wrap=True)
     if run.held > _HOLDS_SHOWN:

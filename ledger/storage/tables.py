@@ -120,6 +120,15 @@ checkpoints = Table(
     Column("edition", Integer, nullable=False),
 )
 
-DERIVED = (uses, capacity, accounts, checkpoints, search_texts, search_keys)
+runs = Table(
+    "nemledger_runs",
+    metadata,
+    Column("run", BigInteger, primary_key=True, autoincrement=False),
+    Column("position", BigInteger, nullable=False),
+    Column("summary", LargeBinary, nullable=False),
+    Index("nemledger_runs_by_position", "position"),
+)
+
+DERIVED = (uses, capacity, accounts, checkpoints, runs, search_texts, search_keys)
 # All that a ledger has which was never migrated. `Database.has` goes by this.
 FIRST_FORMAT = frozenset((events, tokens, uses, capacity, accounts, checkpoints))

@@ -14,7 +14,7 @@ from nemledger.accounts.planning import Partition, plan
 from nemledger.common import partitions
 from nemledger.common.logs import log
 from nemledger.common.partitions import ACCOUNTS_PER_PARTITION, Progress, Workers
-from projections.cache import read_model
+from projections.cache import read_model, run_list
 from projections.cache.finding import AccountFilter, Order, find, find_unsaved
 from projections.cache.summary import AccountSummary, Status
 from tariffs.exact import exact
@@ -75,6 +75,8 @@ def rebuild(
         names = ledger.account_names(at)
         ledger.directory.index_again(names)
         read_model.prepare_rebuild(ledger.database, at)
+        run_list.reset(ledger)
+    run_list.catch_up(ledger)
     _refresh(ledger, names, at, Workers(workers, cluster), progress)
     log("rebuilt", accounts=len(names), position=at)
     return Rebuilt(len(names), at)

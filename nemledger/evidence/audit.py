@@ -73,7 +73,7 @@ class _Run:
         self.seal: str | None = None
 
     def check(self, sealed: tuple[int, bytes] | None, workers: Workers, progress: Progress | None) -> None:
-        from nemledger.evidence import derived, schema, shares, stored
+        from nemledger.evidence import derived, run_rows, schema, shares, stored
 
         database = self._ledger.database
         if not schema.is_intact(database, tables.events):
@@ -102,6 +102,7 @@ class _Run:
             self.of_log.add([Failure(kind="file", detail=detail)])
         if not self.of_log.count:
             self.of_derived.add(indexes.left_over())
+            self.of_derived.add(() if tables.runs in indexes.lost else run_rows.run_failures(self._ledger))
 
 
 def _seal_failures(position: int, digest: bytes, end: int, stored: bytes | None) -> Iterator[Failure]:

@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 
 import msgspec
 
 from ledger.admission.checks.values import is_name
-from ledger.records import RATE_BOOK, account_stream
+from ledger.events import BillEvent
+from ledger.records import RATE_BOOK, Entry, account_stream
 from ledger.storage.application import Store
+from ledger.storage.codec import from_entry, to_entry
 from ledger.storage.log import chunked
 from nemledger.accounts.appending import author_or_system_user
 from nemledger.accounts.listing import start_read_model
@@ -17,7 +20,9 @@ from nemledger.accounts.replaying import no_such_account
 from nemledger.common import partitions
 from nemledger.common.logs import log
 from nemledger.common.partitions import ACCOUNTS_PER_PARTITION, Progress, Workers
-from projections.cache import read_model
+from projections.bills.runs import posted_by
+from projections.cache import read_model, run_list
+from tariffs.exact import NO_MONEY, exact
 from tariffs.statement import Hold
 
 
@@ -27,7 +32,10 @@ class HeldAccount(msgspec.Struct, frozen=True):
 
 
 class BillingRun(msgspec.Struct, frozen=True):
-    """`examined` counts the accounts that had anything new, or were held."""
+    """`examined` counts the accounts that had anything new, or were held.
+
+    `total` is all that it posted, or would, write-offs included. `run` is None if nothing was written.
+    """
 
     issued: int
     revised: int
@@ -36,8 +44,11 @@ class BillingRun(msgspec.Struct, frozen=True):
     position: int
     examined: int
     holds: list[HeldAccount]
+    run: int | None = None
+    total: Decimal = NO_MONEY
 
 
+@exact
 def bill(
     ledger: Store,
     accounts: Iterable[str] | None = None,
@@ -57,22 +68,35 @@ def bill(
     work = [Partition(chunk, at, last_day) for chunk in chunked(names, ACCOUNTS_PER_PARTITION)]
     actions: Counter[str] = Counter()
     holds: list[HeldAccount] = []
-    written = 0
+    run, written, total = None, 0, NO_MONEY
     for plans in partitions.run(ledger, plan, work, Workers(workers, cluster), progress):
         if not dry_run:
-            plans = _post(ledger, plans, book_version, last_day, author)
+            plans, run = _post(ledger, plans, book_version, last_day, author, run)
             written += sum(len(each.entries) for each in plans)
         for each in plans:
             actions.update(each.actions)
+            total += sum(posted_by(from_entry(entry).event) for entry in each.entries)
             if each.hold and each.hold.start < last_day:
                 holds.append(HeldAccount(each.account, each.hold))
+    if not dry_run:
+        run_list.catch_up(ledger)
     head = ledger.last_position()
     if accounts is None and not dry_run:
         with ledger.writing():
             # If nobody else wrote meanwhile, the rows reflect this run's own bills as well.
             read_model.advance(ledger.database, head if head == at + written else at)
     log("billed", **actions, held=len(holds), position=head, dry_run=dry_run)
-    return BillingRun(actions["issued"], actions["revised"], actions["cancelled"], len(holds), head, len(names), holds)
+    return BillingRun(
+        issued=actions["issued"],
+        revised=actions["revised"],
+        cancelled=actions["cancelled"],
+        held=len(holds),
+        position=head,
+        examined=len(names),
+        holds=holds,
+        run=run,
+        total=total,
+    )
 
 
 def _with_something_new(ledger: Store, at: int, dry_run: bool) -> list[str]:
@@ -93,7 +117,9 @@ def _named(ledger: Store, accounts: Iterable[str]) -> list[str]:
     return names
 
 
-def _post(ledger: Store, plans: list[Plan], book_version: int, through: date, author: str) -> list[Plan]:
+def _post(
+    ledger: Store, plans: list[Plan], book_version: int, through: date, author: str, run: int | None
+) -> tuple[list[Plan], int | None]:
     """Plans are made without the lock. Any that a writer has overtaken is made again under it."""
     with ledger.writing():
         versions = ledger.stream_versions([RATE_BOOK, *(each.stream for each in plans)])
@@ -102,7 +128,17 @@ def _post(ledger: Store, plans: list[Plan], book_version: int, through: date, au
         if overtaken:
             fresh = plan(ledger, Partition(sorted(overtaken), ledger.last_position(), through))
             plans = sorted(fresh + [p for p in plans if p.account not in overtaken], key=lambda p: p.account)
-        ledger.record((entry for each in plans for entry in each.entries), author)
+        if entries := [entry for each in plans for entry in each.entries]:
+            run = run or ledger.last_position() + 1
+            ledger.record((_in_run(entry, run) for entry in entries), author)
         head = ledger.last_position()
         read_model.save(ledger.database, [each.row | {"position": head} for each in plans])
-    return plans
+    return plans, run
+
+
+def _in_run(entry: Entry, run: int) -> Entry:
+    """A run's id is known only under the lock, after its bills were planned."""
+    record = from_entry(entry)
+    if not isinstance(record.event, BillEvent):
+        return entry
+    return to_entry(msgspec.structs.replace(record, event=msgspec.structs.replace(record.event, run=run)))

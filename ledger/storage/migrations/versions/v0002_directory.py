@@ -13,6 +13,7 @@ def upgrade() -> None:
     before = set(sa.inspect(op.get_bind()).get_table_names())
     _create_directory()
     _create_search()
+    _create_runs()
     if "nemledger_checkpoints" in before:
         # The next listing or billing run then replays every account, which fills the new derived tables.
         op.execute("DELETE FROM nemledger_checkpoints")
@@ -47,6 +48,16 @@ def _create_search() -> None:
         sa.Column("key", sa.BigInteger, primary_key=True),
         sa.Column("account", Name, primary_key=True),
         sqlite_with_rowid=False,
+    )
+
+
+def _create_runs() -> None:
+    op.create_table(
+        "nemledger_runs",
+        sa.Column("run", sa.BigInteger, primary_key=True, autoincrement=False),
+        sa.Column("position", sa.BigInteger, nullable=False),
+        sa.Column("summary", sa.LargeBinary, nullable=False),
+        sa.Index("nemledger_runs_by_position", "position"),
     )
 
 
