@@ -20,6 +20,7 @@ COMMANDS = {
         "runs": "office.runs:runs",
         "statements": "accounts.statements:statements",
         "bills": "accounts.statements:bills",
+        "balance": "accounts.balance:balance",
         "accounts": "accounts.listing:accounts",
     },
     "Names and addresses": {
@@ -36,6 +37,7 @@ COMMANDS = {
         "what-if": "dispute.diff:what_if",
         "correct read": "dispute.correct:correct_read",
         "void": "dispute.correct:void",
+        "return-payment": "dispute.correct:return_payment",
     },
     "Audits": {
         "audit": "evidence.audit:audit",

@@ -1,5 +1,8 @@
 """Names, addresses and the utility's own details. They can be changed and erased, so they are never events."""
 
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
 from tariffs.schedule import Value
 
 
@@ -40,3 +43,6 @@ class Utility(Value, frozen=True, omit_defaults=False):
     phone: str | None = None
     days_to_pay: int | None = None
     timezone: str | None = None
+
+    def local(self, moment: datetime) -> datetime:
+        return moment.astimezone(ZoneInfo(self.timezone) if self.timezone else UTC)

@@ -48,6 +48,7 @@ from nemledger.accounts.appending import Receipt
 from nemledger.accounts.history import LoggedEvent
 from nemledger.accounts.listing import AccountPage, Rebuilt
 from nemledger.accounts.replaying import AccountBills, AccountStatements
+from nemledger.accounts.running_balance import BalanceLine, RunningBalance
 from nemledger.api import Ledger
 from nemledger.demo.building import Demo
 from nemledger.dispute.changes import Cause, FigureChange, LineChange, StatementChange
@@ -81,6 +82,7 @@ from nemledger.reports.kinds import REPORT_KINDS, ReportKind
 from nemledger.reports.model import Report, ReportColumn, ReportFlag
 from nemledger.reports.text import safe_file_name
 from projections.bills.issued import Bill
+from projections.bills.runs import Run
 from projections.cache.finding import AccountFilter
 from projections.cache.summary import AccountSummary
 from projections.fold.provenance import Origin
@@ -104,6 +106,7 @@ __all__ = [
     "AdjustmentPosted",
     "Audit",
     "Backup",
+    "BalanceLine",
     "Band",
     "Bill",
     "BillCancelled",
@@ -188,6 +191,8 @@ __all__ = [
     "Role",
     "Rule",
     "RuleOverrides",
+    "Run",
+    "RunningBalance",
     "Schedule",
     "Season",
     "Series",

@@ -4,10 +4,19 @@ from typing import Self
 
 from ledger.storage.application import Store
 from nemledger.access import tokens
-from nemledger.accounts import appending, history, listing, moments, replaying
+from nemledger.accounts import appending, history, listing, moments, replaying, running_balance
 from nemledger.accounts import directory as names
 from nemledger.demo import building
-from nemledger.dispute import diffing, drafts, explaining, fixing, read_correction, revisions, timeline
+from nemledger.dispute import (
+    diffing,
+    drafts,
+    explaining,
+    fixing,
+    read_correction,
+    returned_payments,
+    revisions,
+    timeline,
+)
 from nemledger.evidence import audit, backup, bundle, log_export, log_import, reproduction
 from nemledger.intake.events import importing as event_files
 from nemledger.intake.meter import importing as meter_files
@@ -33,6 +42,7 @@ class Ledger(Store):
     runs = runs.runs
     bills = replaying.bills
     all_bills = replaying.all_bills
+    running_balance = running_balance.running_balance
     feed = history.feed
     rate_book_history = history.rate_book_history
     history = history.history
@@ -61,6 +71,8 @@ class Ledger(Store):
     draft_adjustment = drafts.draft_adjustment
     draft_rate_change = drafts.draft_rate_change
     draft_termination = drafts.draft_termination
+    draft_returned_payment = returned_payments.draft_returned_payment
+    return_payment = returned_payments.return_payment
     preview = fixing.preview
     confirm = fixing.confirm
 

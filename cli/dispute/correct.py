@@ -1,4 +1,4 @@
-"""`correct read` and `void`: show the effect, ask, then store."""
+"""`correct read`, `void` and `return-payment`: show the effect, ask, then store."""
 
 import sys
 from collections.abc import Sequence
@@ -77,6 +77,25 @@ def void(
     """Take an event out of force, for good. Shows the effect on every account, and asks before it writes."""
     with open_ledger(db) as ledger:
         events = ledger.draft_voiding(id, reason=reason, actor=actor)
+        _show_ask_and_store(ledger, events, yes=yes, dry_run=dry_run, as_json=as_json)
+
+
+def return_payment(
+    id: Annotated[str, typer.Argument(metavar="ID", help="The payment, as `nemledger balance` shows it.")],
+    fee: Annotated[Decimal | None, typer.Option(parser=parse_decimal, metavar="DOLLARS")] = None,
+    on: Annotated[
+        date | None, typer.Option(parser=parse_date, metavar="DATE", help="The fee's date. By default today.")
+    ] = None,
+    reason: Annotated[str | None, typer.Option(help="Why. The customer's next statement shows it.")] = None,
+    actor: Actor = None,
+    yes: Yes = False,
+    dry_run: DryRun = False,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Reverse a payment that the bank sent back, and charge its fee. Asks before it writes."""
+    with open_ledger(db) as ledger:
+        events = ledger.draft_returned_payment(id, fee=fee, on=on, reason=reason, actor=actor)
         _show_ask_and_store(ledger, events, yes=yes, dry_run=dry_run, as_json=as_json)
 
 
