@@ -207,6 +207,20 @@ class BroughtForward(DatedEvent, frozen=True, kw_only=True):
     not_yet_due: Decimal | None = None
 
 
+class DoubtAccepted(DatedEvent, frozen=True, kw_only=True):
+    """Someone has looked into an event, or a missing read, and `reason` says why it may stand. It changes no figure.
+
+    `accepts` is the id of the doubt, and `date` is that of what was doubted.
+    """
+
+    accepts: str
+
+
+def missing_read_id(account: str, start: dt.date) -> str:
+    """What stands for an event's id in a doubt about a read that never came."""
+    return f"missing:{account}/{start}"
+
+
 class Voided(Event, frozen=True, kw_only=True):
     """Takes an event out of force, for good. `account` is left out for a rate-book event."""
 
@@ -256,6 +270,7 @@ SubmittedEvent = (
     | Terminated
     | MoneyEvent
     | BroughtForward
+    | DoubtAccepted
     | Voided
 )
 AnyEvent = SubmittedEvent | BillIssued | BillCancelled

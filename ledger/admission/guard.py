@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 from ledger.admission.invariants import account as account_rules
 from ledger.admission.invariants import book as book_rules
 from ledger.admission.invariants import corrections
+from ledger.admission.invariants.acceptances import stray_acceptances
 from ledger.admission.invariants.caps import SIZING_EVENTS, CapCheck
 from ledger.admission.invariants.violation import Violation, named
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Problem, quoted, suggestion
-from ledger.events import AnyEvent, MeterRead, ProgramAdopted, RateChanged, RatePublished
+from ledger.events import AnyEvent, DoubtAccepted, MeterRead, ProgramAdopted, RateChanged, RatePublished
 from ledger.ports import Reader, Use
 from ledger.rate_book import RateBook
 from ledger.records import Recorded
@@ -61,6 +62,8 @@ class Guard:
         corrects = any(target_of(event) is not None for event in news)
         if corrects:
             yield from self._blame(account, corrections.violations(account, self._start, self._find))
+        if acceptances := [event for event in news if isinstance(event, DoubtAccepted)]:
+            yield from self._blame(account, stray_acceptances(acceptances, self._find))
         if found := list(account_rules.violations(account, self._book)):
             # What was tolerated before, under an amendment say, must not block today's read.
             before = account.as_of(self._start)

@@ -6,7 +6,7 @@ from typing import Literal
 from ledger.admission.batch import MAX_PROBLEMS
 from ledger.admission.parsing import parse, to_line
 from ledger.errors import Problem, Refused
-from ledger.events import AdjustmentPosted, BillingElected, Event, SurplusElected, Voided
+from ledger.events import AdjustmentPosted, BillingElected, DoubtAccepted, Event, SurplusElected, Voided
 from ledger.ports import Writer
 from ledger.records import RATE_BOOK, stream_of
 from nemledger.access.tokens import Role, Token
@@ -21,7 +21,7 @@ ROLES_FOR: dict[Action, tuple[Role, ...]] = {
     "append": ("billing", "dispute"),
     "bill": ("billing",),
 }
-_DISPUTE_MAY_ADD = (Voided, SurplusElected, BillingElected, AdjustmentPosted)
+_DISPUTE_MAY_ADD = (Voided, SurplusElected, BillingElected, AdjustmentPosted, DoubtAccepted)
 
 
 class Forbidden(Refused):

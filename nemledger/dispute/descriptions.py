@@ -25,6 +25,8 @@ def describe(event: AnyEvent, known: Mapping[str, AnyEvent]) -> str:
     target = known.get(target_of(event) or "")
     if isinstance(event, events.Voided):
         return f"Voided: {_own(target)}" if target else f"Voided {event.voids}"
+    if isinstance(event, events.DoubtAccepted) and event.accepts in known:
+        return f"Looked into, and accepted: {_own(known[event.accepts])}"
     if isinstance(event, events.MeterRead) and isinstance(target, events.MeterRead):
         return _corrected_read(event, target)
     return f"{_own(event)} (corrected)" if target else _own(event)
@@ -94,6 +96,9 @@ def _dated(event: events.DatedEvent) -> str:
             return f"Payment of {dollars(event.amount)} received on {on}"
         case events.RefundPaid():
             return f"Refund of {dollars(event.amount)} paid on {on}"
+        case events.DoubtAccepted():
+            is_missing = event.accepts == events.missing_read_id(event.account, on)
+            return f"Looked into, and accepted: {f'no read from {on}' if is_missing else event.accepts}"
         case events.BroughtForward():
             return f"Brought forward from another system on {on}"
     return type(event).__name__

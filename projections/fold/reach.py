@@ -10,6 +10,7 @@ from ledger.events import (
     BillEvent,
     BroughtForward,
     DatedEvent,
+    DoubtAccepted,
     Interconnected,
     MeterRead,
     MoneyEvent,
@@ -52,7 +53,7 @@ def _own_reach(event: AnyEvent) -> date | None:
     if isinstance(event, MeterRead):
         # A read that overlaps another, inside a batch, can displace it.
         return date.fromordinal(event.start.toordinal() + 1)
-    if isinstance(event, (BillEvent, MoneyEvent, PeakDemandDeclared, Voided)):
+    if isinstance(event, (BillEvent, DoubtAccepted, MoneyEvent, PeakDemandDeclared, Voided)):
         return None
     if isinstance(event, (Interconnected, BroughtForward, ProgramAdopted)):
         return date.min

@@ -14,7 +14,7 @@ from ledger.errors import quoted
 # A field means the same in every event that has it.
 _BY_FIELD: dict[str, Callable[[Faults, str, Any], object]] = {
     **dict.fromkeys(("id", "account", "program", "rate", "production_meter"), Faults.name),
-    **dict.fromkeys(("actor", "reason", "waiver", "label", "bill", "replaces", "voids"), Faults.text),
+    **dict.fromkeys(("actor", "reason", "waiver", "label", "bill", "replaces", "voids", "accepts"), Faults.text),
     **dict.fromkeys(("date", "effective", "agreement_date", "period_start", "first_read"), Faults.day),
     **dict.fromkeys(("refundable", "minimums"), Faults.money),
     **dict.fromkeys(("money", "charges", "balance", "not_yet_due"), lambda f, k, v: f.money(k, v, signed=True)),
@@ -68,6 +68,11 @@ def _check_voiding(event: events.Voided, faults: Faults) -> None:
         faults.add("replaces", "a Voided is for good", "To bring an event back, send it again under a new id")
 
 
+def _check_acceptance(event: events.DoubtAccepted, faults: Faults) -> None:
+    if not (event.reason or "").strip():
+        faults.add("reason", "it is missing", "Say why the doubt is unfounded: the reason stays in the log")
+
+
 _WHOLE: dict[type, Callable[[Any, Faults], None]] = {
     events.MeterRead: check_read,
     events.RatePublished: lambda event, faults: check_schedule(event.schedule, faults),
@@ -81,6 +86,7 @@ _WHOLE: dict[type, Callable[[Any, Faults], None]] = {
     events.PaymentReceived: _check_amount,
     events.RefundPaid: _check_amount,
     events.BroughtForward: _check_opening,
+    events.DoubtAccepted: _check_acceptance,
     events.Voided: _check_voiding,
 }
 _PLANS = {

@@ -98,6 +98,7 @@ CORRECTIONS = [
     dated("SurplusElected", option="payment"),
     dated("BillingElected", billing="monthly"),
     dated("AdjustmentPosted", amount="-5.00", label="Goodwill"),
+    dated("DoubtAccepted", accepts="A-2024-02-01"),
 ]
 BILLING_ONLY = [
     *(event | {"id": "new"} for event in rate_book("biggs")),
