@@ -7,11 +7,13 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import msgspec
 
+from ledger.checkpoint import Checkpoint
 from ledger.events import (
+    AnyEvent,
     BillingElected,
     BroughtForward,
     DatedEvent,
@@ -53,11 +55,16 @@ class Service(msgspec.Struct, frozen=True):
 
 
 class CustomerGenerator(Stream):
-    """Holds any events, valid or not. `ledger.admission.invariants` says what is wrong with them."""
+    """Holds any events, valid or not. `ledger.admission.invariants` says what is wrong with them.
 
-    def __init__(self, id: str, records: Iterable[Recorded] = ()) -> None:
+    With a `checkpoint`, the records lack the old reads, bills and money which that sums up.
+    """
+
+    def __init__(self, id: str, records: Iterable[Recorded] = (), checkpoint: Checkpoint | None = None) -> None:
         super().__init__(id, records)
-        self.account = account_of(id)
+        self.account, self.checkpoint = account_of(id), checkpoint
+        if checkpoint:
+            self.version = max(self.version, checkpoint.version)
         by_type: dict[type, list[Any]] = defaultdict(list)
         for event in self.live.values():
             by_type[type(event)].append(event)
@@ -77,6 +84,17 @@ class CustomerGenerator(Stream):
         self.termination = self.terminations[0] if self.terminations else None
         self.opening = self.openings[0] if self.openings else None
         self.services = self._services(self.interconnection) if self.interconnection else []
+
+    def with_records(self, records: Iterable[Recorded]) -> Self:
+        return type(self)(self.id, records, self.checkpoint)
+
+    def as_of(self, position: int) -> Self:
+        assert self.checkpoint is None or position >= self.checkpoint.position
+        return super().as_of(position)
+
+    def reads_with_history(self) -> list[MeterRead]:
+        """With the last reads before its checkpoint, which have totals in place of intervals."""
+        return sorted([*self.checkpoint.reads, *self.reads], key=_period) if self.checkpoint else self.reads
 
     def service_on(self, day: date) -> Service:
         return self.services[bisect_right(self.services, day, key=_date) - 1]
@@ -132,6 +150,18 @@ def customer_generators_from(records: Iterable[Recorded]) -> Iterator[CustomerGe
     """From records that come stream by stream."""
     for stream, own in groupby(records, attrgetter("originator_id")):
         yield CustomerGenerator(stream, own)
+
+
+def meters_named(events: Iterable[AnyEvent]) -> set[str]:
+    """By name or by serial number."""
+    meters: set[str] = set()
+    for event in events:
+        if isinstance(event, MeterRead):
+            if event.meter or event.dials:
+                meters.update(filter(None, (event.meter, *(dial.serial for dial in event.dials))))
+        elif isinstance(event, (Interconnected, FacilityChanged)):
+            meters.update(event.meters or ())
+    return meters
 
 
 def latest(events: Sequence[Dated], on: date) -> Dated | None:

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from typing import Protocol, TypeVar
 
 from ledger.capacity import Timeline
+from ledger.checkpoint import Checkpoint
 from ledger.customer_generator import CustomerGenerator
 from ledger.directory import DirectoryEntry
 from ledger.rate_book import RateBook
@@ -73,6 +74,12 @@ class Reader(Protocol):
 
     def customer_generators(self, accounts: Collection[str]) -> Iterator[CustomerGenerator]:
         """Each of these accounts that the log knows, a few at a time."""
+
+    def checkpoints_of(self, accounts: Collection[str]) -> Mapping[str, Iterator[Checkpoint]]:
+        """The undamaged ones that this code made, newest first. Later events may have overtaken them."""
+
+    def customer_generators_from(self, starts: Mapping[str, Checkpoint | None], at: int) -> list[CustomerGenerator]:
+        """Each of a few accounts at a position, without what its checkpoint leaves out."""
 
     def users_of(self, kind: str, name: str) -> list[str]:
         """Every account whose events have ever named this rate or program."""

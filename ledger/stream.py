@@ -2,10 +2,13 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Self
 
 from ledger.events import AnyEvent, BillEvent, Voided
 from ledger.records import Recorded
+
+_position = attrgetter("position")
 
 
 class Stream:
@@ -17,7 +20,8 @@ class Stream:
         self.version = self.records[-1].originator_version if self.records else 0
         # Events in force, by id and in log order. Bills and voidings are never among them.
         self.live: dict[str, AnyEvent] = {}
-        # The event that replaced or voided each of the others.
+        # The others, and the event that replaced or voided each.
+        self.retired: dict[str, AnyEvent] = {}
         self.retired_by: dict[str, AnyEvent] = {}
         self.bills: list[Recorded] = []
         for record in self.records:
@@ -26,8 +30,8 @@ class Stream:
                 self.bills.append(record)
                 continue
             target = target_of(event)
-            if target is not None and self.live.pop(target, None) is not None:
-                self.retired_by[target] = event
+            if target is not None and target in self.live:
+                self.retired[target], self.retired_by[target] = self.live.pop(target), event
             if not isinstance(event, Voided):
                 self.live[event.id] = event
 
@@ -38,11 +42,17 @@ class Stream:
     def as_of(self, position: int) -> Self:
         if position >= self.position:
             return self
-        known = bisect_right(self.records, position, key=lambda record: record.position)
-        return type(self)(self.id, self.records[:known])
+        return self.with_records(self.records[: self.count_at(position)])
+
+    def count_at(self, position: int) -> int:
+        """How many of its records the log held at a position."""
+        return bisect_right(self.records, position, key=_position)
 
     def extended(self, records: Iterable[Recorded]) -> Self:
-        return type(self)(self.id, [*self.records, *records])
+        return self.with_records([*self.records, *records])
+
+    def with_records(self, records: Iterable[Recorded]) -> Self:
+        return type(self)(self.id, records)
 
 
 def target_of(event: AnyEvent) -> str | None:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
+from operator import attrgetter
 from typing import Any, TypeVar, cast
 
 from eventsourcing.application import Application
@@ -10,21 +11,22 @@ from eventsourcing.persistence import Mapper
 from eventsourcing.utils import Environment
 
 from ledger.capacity import Timeline
+from ledger.checkpoint import Checkpoint, Stretch
 from ledger.customer_generator import CustomerGenerator, customer_generators_from
 from ledger.ports import Use
 from ledger.rate_book import RateBook
 from ledger.records import RATE_BOOK, Entry, Recorded, account_stream
-from ledger.storage import codec, index
+from ledger.storage import checkpoints, codec, index
 from ledger.storage.database import DEFAULT_WAIT, Database
 from ledger.storage.directory import StoredDirectory
-from ledger.storage.log import Log, chunked
+from ledger.storage.log import ACCOUNTS_PER_QUERY, Log, chunked
 from ledger.storage.recorder import LogNotification, LogRecorder
 from ledger.stream import Stream
 
 S = TypeVar("S", bound=Stream)
 
-# Few enough that their years of 15-minute reads fit in memory together.
-_ACCOUNTS_PER_QUERY = 50
+_LAST_VERSION = 2**31 - 1
+_version = attrgetter("originator_version")
 
 
 class EventMapper(Mapper[str]):
@@ -126,8 +128,20 @@ class Store(Application[str]):
         return self._load(CustomerGenerator, account_stream(account))
 
     def customer_generators(self, accounts: Collection[str]) -> Iterator[CustomerGenerator]:
-        for streams in chunked(map(account_stream, accounts), _ACCOUNTS_PER_QUERY):
+        for streams in chunked(map(account_stream, accounts), ACCOUNTS_PER_QUERY):
             yield from customer_generators_from(self.records_of(streams))
+
+    def checkpoints_of(self, accounts: Collection[str]) -> Mapping[str, Iterator[Checkpoint]]:
+        return checkpoints.find(self.event_log, accounts)
+
+    def customer_generators_from(self, starts: Mapping[str, Checkpoint | None], at: int) -> list[CustomerGenerator]:
+        by_stream = {account_stream(account): checkpoint for account, checkpoint in starts.items()}
+        wanted = ((stream, *stretch) for stream, start in by_stream.items() for stretch in _to_read(start))
+        records: dict[str, list[Recorded]] = {stream: [] for stream in by_stream}
+        for entry in self.event_log.stretches(wanted):
+            if entry.position <= at:
+                records[entry.originator_id].append(codec.from_entry(entry))
+        return [CustomerGenerator(id, sorted(own, key=_version), by_stream[id]) for id, own in records.items()]
 
     def _load(self, kind: type[S], stream: str) -> S:
         def project(_: object, records: Iterable[Any]) -> Any:
@@ -141,3 +155,7 @@ class UntouchedStore(Store):
     """A ledger that stays in its stored format: a backup, or one that a worker reads."""
 
     _migrates = False
+
+
+def _to_read(checkpoint: Checkpoint | None) -> list[Stretch]:
+    return [*checkpoint.kept, (checkpoint.version + 1, _LAST_VERSION)] if checkpoint else [(1, _LAST_VERSION)]

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
-from itertools import islice, starmap
+from itertools import chain, islice, starmap
 from typing import Any, TypeVar
 
 import msgspec
@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 # Well inside both databases' limits on the parameters of one statement.
 _NAMES_PER_QUERY = 500
+# Few enough that their years of 15-minute reads fit in memory together.
+ACCOUNTS_PER_QUERY = 50
 _ROWS_PER_PAGE = 2000
 _COLUMNS = ", ".join(Row.__struct_fields__)
 _ENTRY = "stream, version, topic, state, id, topic_version, position, recorded_at, recorded_by"
@@ -59,7 +61,7 @@ class Log:
             "SELECT stream, (SELECT max(version) FROM {events} AS own WHERE own.stream = opening.stream) "
             "FROM {events} AS opening WHERE version = 1 AND stream IN ({names})"
         )
-        return dict(self._query_names(sql, streams))
+        return dict(self.query_names(sql, streams))
 
     def stream(self, stream: str) -> list[Entry]:
         found = self._query("SELECT {entry} FROM {events} WHERE stream = ? ORDER BY version", stream)
@@ -68,10 +70,19 @@ class Log:
     def streams(self, streams: Collection[str]) -> Iterator[Entry]:
         """Each stream's entries together, in order."""
         sql = "SELECT {entry} FROM {events} WHERE stream IN ({names}) ORDER BY stream, version"
-        return starmap(Entry, self._query_names(sql, streams))
+        return starmap(Entry, self.query_names(sql, streams))
+
+    def stretches(self, wanted: Iterable[tuple[str, int, int]]) -> Iterator[Entry]:
+        """Of each stream, the entries from one version through another. They come in any order."""
+        for chunk in chunked(wanted, _NAMES_PER_QUERY // 3):
+            sql = (
+                f"SELECT {{entry}} FROM (VALUES {','.join(['(?,?,?)'] * len(chunk))}) AS wanted CROSS JOIN {{events}} "
+                "WHERE stream = wanted.column1 AND version BETWEEN wanted.column2 AND wanted.column3"
+            )
+            yield from starmap(Entry, self._query(sql, *chain.from_iterable(chunk)))
 
     def with_ids(self, ids: Collection[str]) -> list[Entry]:
-        return list(starmap(Entry, self._query_names("SELECT {entry} FROM {events} WHERE id IN ({names})", ids)))
+        return list(starmap(Entry, self.query_names("SELECT {entry} FROM {events} WHERE id IN ({names})", ids)))
 
     def with_topics(self, topics: Collection[str]) -> Iterator[Entry]:
         """Every event of these types, stream by stream. The caller holds a connection open."""
@@ -146,7 +157,7 @@ class Log:
         """Store rows that are already chained, with their columns in the order of `Row`."""
         self.database.insert(events, rows)
 
-    def _query_names(self, sql: str, names: Collection[str]) -> Iterator[Any]:
+    def query_names(self, sql: str, names: Collection[str]) -> Iterator[Any]:
         for chunk in chunked(names, _NAMES_PER_QUERY):
             yield from self._query(sql.replace("{names}", ",".join("?" * len(chunk))), *chunk)
 

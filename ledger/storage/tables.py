@@ -129,6 +129,16 @@ runs = Table(
     Index("nemledger_runs_by_position", "position"),
 )
 
-DERIVED = (uses, capacity, accounts, checkpoints, runs, search_texts, search_keys)
+account_checkpoints = Table(
+    "nemledger_account_checkpoints",
+    metadata,
+    Column("account", Name, primary_key=True),
+    Column("day", Name, primary_key=True),
+    Column("position", BigInteger, nullable=False),
+    Column("state", LargeBinary, nullable=False),
+    Column("digest", LargeBinary, nullable=False),
+)
+
+DERIVED = (uses, capacity, accounts, checkpoints, account_checkpoints, runs, search_texts, search_keys)
 # All that a ledger has which was never migrated. `Database.has` goes by this.
 FIRST_FORMAT = frozenset((events, tokens, uses, capacity, accounts, checkpoints))

@@ -1,15 +1,17 @@
 """Bills as they were issued, and the balance that follows from them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
 import msgspec
 
+from ledger.checkpoint import Sums
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Damaged
 from ledger.events import (
     AdjustmentPosted,
+    AnyEvent,
     BillEvent,
     BillIssued,
     FeeCharged,
@@ -101,24 +103,32 @@ def latest_revisions(bills: Iterable[Recorded]) -> dict[date, BillEvent]:
 
 
 def balance_of(account: CustomerGenerator) -> Balance:
-    balance = refunded = not_yet_due = cash_surplus = NO_MONEY
-    if account.opening:
-        balance += account.opening.balance or 0
-        not_yet_due += account.opening.not_yet_due or 0
-    for event in account.live.values():
+    bills = [event for record in account.bills if isinstance(event := record.event, BillEvent)]
+    sums = sums_of(account, account.live.values(), bills)
+    balance = sums.balance + ((account.opening and account.opening.balance) or 0)
+    amount_due = balance - sums.not_yet_due
+    refund_due = -balance if sums.is_final else min(-balance, sums.cash_surplus - sums.refunded)
+    return Balance(cents(balance), cents(max(NO_MONEY, amount_due)), cents(max(NO_MONEY, refund_due)))
+
+
+def sums_of(account: CustomerGenerator, live: Iterable[AnyEvent], bills: Sequence[BillEvent]) -> Sums:
+    """Some of an account's events and bills, on top of what its checkpoint leaves out."""
+    opening = Sums(not_yet_due=(account.opening and account.opening.not_yet_due) or NO_MONEY)
+    before = account.checkpoint.sums if account.checkpoint else opening
+    balance, refunded, not_yet_due, cash_surplus, is_final = msgspec.structs.astuple(before)
+    for event in live:
         if isinstance(event, (FeeCharged, AdjustmentPosted)):
             balance += event.amount
         elif isinstance(event, PaymentReceived):
             balance -= event.amount
         elif isinstance(event, RefundPaid):
+            balance += event.amount
             refunded += event.amount
-    balance += refunded + sum(record.event.posted for record in account.bills if isinstance(record.event, BillEvent))
-    is_final = False
-    for _, bill in sorted(latest_revisions(account.bills).items()):
+    balance += sum([bill.posted for bill in bills])
+    for _, bill in sorted({bill.read_date: bill for bill in bills}.items()):
         if isinstance(bill, BillIssued):
             totals = totals_of(bill)
             not_yet_due = NO_MONEY if totals.payment_due else not_yet_due + totals.total
             cash_surplus += totals.cash_surplus
             is_final = totals.final
-    refund_due = -balance if is_final else min(-balance, cash_surplus - refunded)
-    return Balance(cents(balance), cents(max(NO_MONEY, balance - not_yet_due)), cents(max(NO_MONEY, refund_due)))
+    return Sums(balance, refunded, not_yet_due, cash_surplus, is_final)

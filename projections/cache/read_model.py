@@ -7,9 +7,8 @@ from typing import Any
 import msgspec
 from sqlalchemy import BigInteger, cast, delete, exists, inspect, select
 
-from ledger.customer_generator import CustomerGenerator
+from ledger.customer_generator import CustomerGenerator, meters_named
 from ledger.errors import NewerLedger
-from ledger.events import FacilityChanged, Interconnected, MeterRead
 from ledger.records import ACCOUNT_PREFIX, RATE_BOOK, account_of
 from ledger.storage import search
 from ledger.storage.application import Store
@@ -47,14 +46,8 @@ def row_of(summary: AccountSummary, position: int) -> dict[str, Any]:
 
 def numbers_of(account: CustomerGenerator) -> set[str]:
     """What finds the account: its own number, and every meter that its events have named."""
-    numbers = {account.account}
-    for record in account.records:
-        if isinstance(event := record.event, MeterRead):
-            if event.meter or event.dials:
-                numbers.update(filter(None, (event.meter, *(dial.serial for dial in event.dials))))
-        elif isinstance(event, (Interconnected, FacilityChanged)):
-            numbers.update(event.meters or ())
-    return numbers
+    earlier = account.checkpoint.meters if account.checkpoint else ()
+    return {account.account, *earlier, *meters_named([record.event for record in account.records])}
 
 
 def save(database: Database, rows: Sequence[dict[str, Any]]) -> None:

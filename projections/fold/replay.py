@@ -17,6 +17,7 @@ from tariffs.exact import exact
 from tariffs.statement import Hold, Statement, Unknown
 
 _read_period = attrgetter("start", "end")
+_decode = msgspec.json.Decoder(Handover).decode
 
 
 class Replay(msgspec.Struct, frozen=True):
@@ -33,19 +34,23 @@ Fold = Callable[[CustomerGenerator, RateBook, Sequence[Step]], Replay]
 
 @exact
 def fold(account: CustomerGenerator, book: RateBook, settled: Sequence[Step] = ()) -> Replay:
-    """`settled` are first steps from an earlier fold that nothing since can reach (see `reach`)."""
+    """`settled` are first steps from an earlier fold that nothing since can reach (see `reach`).
+
+    An account that was loaded from a checkpoint gives only the steps from there on.
+    """
     if account.interconnection is None:
         return Replay([], None)
     steps = list(settled)
-    last = steps[-1].handover if steps else Handover((account.opening or account.interconnection).date)
+    resumed = steps[-1].handover if steps else _decode(account.checkpoint.handover) if account.checkpoint else None
+    last = resumed or Handover((account.opening or account.interconnection).date)
     reads, terms = [read for read in account.reads if read.end > last.day], None
     try:
-        if reads and account.opening and not steps:
+        if reads and account.opening and not resumed:
             last = brought_forward(account, book)
         for (start, end), meters in groupby(reads, _read_period):
             if start != last.day:
                 # Only an account's very first read may start before the first day not yet billed.
-                if start > last.day or steps or account.opening:
+                if start > last.day or steps or resumed or account.opening:
                     raise _gap(last.day, start)
                 last = Handover(start)
             period, terms = period_and_terms(last, end, terms, account, book)
