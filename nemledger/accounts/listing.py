@@ -7,10 +7,10 @@ import msgspec
 
 from ledger.admission.checks.values import MAX_MONEY, Faults
 from ledger.errors import Busy, ReadOnly, Refused, quoted, suggestion
-from ledger.storage import index
+from ledger.storage import checkpoints, index
 from ledger.storage.application import Store
 from ledger.storage.log import chunked
-from nemledger.accounts.planning import Partition, plan
+from nemledger.accounts.planning import Partition, Plan, cache, plan
 from nemledger.common import partitions
 from nemledger.common.logs import log
 from nemledger.common.partitions import ACCOUNTS_PER_PARTITION, Progress, Workers
@@ -59,7 +59,7 @@ def accounts(
             since = read_model.checkpoint(ledger.database)
             stale = ledger.account_names(at) if since is None else sorted(read_model.stale_accounts(ledger, since, at))
             if stale or since is None:
-                fresh = _fresh_rows(ledger, stale, at, Workers(), progress)
+                fresh = ([each.row for each in plans] for plans in _plans(ledger, stale, at, Workers(), progress))
                 return AccountPage(*find_unsaved(ledger, fresh, where, order, limit, offset), at)
         return AccountPage(*find(ledger, where, order, limit, offset), at)
 
@@ -76,6 +76,7 @@ def rebuild(
         ledger.directory.index_again(names)
         read_model.prepare_rebuild(ledger.database, at)
         run_list.reset(ledger)
+        checkpoints.clear(ledger.event_log)
     run_list.catch_up(ledger)
     _refresh(ledger, names, at, Workers(workers, cluster), progress)
     log("rebuilt", accounts=len(names), position=at)
@@ -99,19 +100,18 @@ def _catch_up(ledger: Store, at: int, progress: Progress | None) -> None:
 
 
 def _refresh(ledger: Store, names: list[str], at: int, workers: Workers, progress: Progress | None) -> None:
-    for rows in _fresh_rows(ledger, names, at, workers, progress):
+    for plans in _plans(ledger, names, at, workers, progress):
         with ledger.writing():
-            read_model.save(ledger.database, rows)
+            cache(ledger, plans, at)
     with ledger.writing():
         read_model.advance(ledger.database, at)
 
 
-def _fresh_rows(
+def _plans(
     ledger: Store, names: list[str], at: int, workers: Workers, progress: Progress | None
-) -> Iterator[list[dict[str, object]]]:
+) -> Iterator[list[Plan]]:
     work = [Partition(chunk, at) for chunk in chunked(names, ACCOUNTS_PER_PARTITION)]
-    for plans in partitions.run(ledger, plan, work, workers, progress):
-        yield [each.row for each in plans]
+    return partitions.run(ledger, plan, work, workers, progress)
 
 
 @exact

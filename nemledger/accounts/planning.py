@@ -1,4 +1,4 @@
-"""The work on one partition of accounts, which billing runs and the read model share. It only reads."""
+"""The work on one partition of accounts, which billing runs and the read model share."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -11,10 +11,15 @@ from ledger.events import AnyEvent
 from ledger.ports import Reader
 from ledger.rate_book import RateBook
 from ledger.records import Entry, Recorded
+from ledger.storage import checkpoints
+from ledger.storage.application import Store
+from ledger.storage.checkpoints import Renewal
 from ledger.storage.codec import to_entry
 from projections.bills.postings import postings
 from projections.bills.write_offs import write_offs
 from projections.cache import read_model
+from projections.cache.checkpoints import recent_accounts
+from projections.cache.cutting import renewal
 from projections.cache.summary import summarise
 from projections.fold.editions import replay
 from tariffs.exact import exact
@@ -39,6 +44,7 @@ class Plan(msgspec.Struct, frozen=True):
     entries: list[Entry]
     hold: Hold | None
     row: dict[str, Any]
+    renewal: Renewal | None
 
 
 @exact
@@ -46,8 +52,14 @@ def plan(ledger: Reader, partition: Partition) -> list[Plan]:
     at = partition.position
     with ledger.reading():
         book = ledger.rate_book().as_of(at)
-        known = (account.as_of(at) for account in ledger.customer_generators(partition.accounts))
-        return [plan_account(account, book, at, partition.through) for account in known if account.records]
+        known = recent_accounts(ledger, partition.accounts, at)
+        return [plan_account(account, book, at, partition.through) for account in known]
+
+
+def cache(ledger: Store, plans: Sequence[Plan], position: int) -> None:
+    """Keep their summaries and checkpoints, which are true of the log at a position. The caller holds the lock."""
+    read_model.save(ledger.database, [each.row | {"position": position} for each in plans])
+    checkpoints.save(ledger.event_log, {each.account: each.renewal for each in plans if each.renewal}, position)
 
 
 def plan_account(account: CustomerGenerator, book: RateBook, at: int, through: date = date.min) -> Plan:
@@ -56,7 +68,8 @@ def plan_account(account: CustomerGenerator, book: RateBook, at: int, through: d
     posted = [posting for posting in pending if posting.event.read_date <= through]
     events: list[AnyEvent] = [*(posting.event for posting in posted), *write_offs(account, book, posted)]
     records = [Recorded(account.id, version, event, at) for version, event in enumerate(events, account.version + 1)]
-    summary = summarise(account.extended(records) if records else account, book, now, pending[len(posted) :])
+    billed, unposted = account.extended(records) if records else account, pending[len(posted) :]
+    summary = summarise(billed, book, now, unposted)
     return Plan(
         account=account.account,
         stream=account.id,
@@ -65,4 +78,5 @@ def plan_account(account: CustomerGenerator, book: RateBook, at: int, through: d
         entries=[to_entry(record) for record in records],
         hold=now.hold,
         row=read_model.row_of(summary, at) | {"numbers": read_model.numbers_of(account)},
+        renewal=renewal(billed, now.steps, unposted),
     )

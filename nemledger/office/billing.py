@@ -15,7 +15,7 @@ from ledger.storage.codec import from_entry, to_entry
 from ledger.storage.log import chunked
 from nemledger.accounts.appending import author_or_system_user
 from nemledger.accounts.listing import start_read_model
-from nemledger.accounts.planning import Partition, Plan, plan
+from nemledger.accounts.planning import Partition, Plan, cache, plan
 from nemledger.accounts.replaying import no_such_account
 from nemledger.common import partitions
 from nemledger.common.logs import log
@@ -131,8 +131,7 @@ def _post(
         if entries := [entry for each in plans for entry in each.entries]:
             run = run or ledger.last_position() + 1
             ledger.record((_in_run(entry, run) for entry in entries), author)
-        head = ledger.last_position()
-        read_model.save(ledger.database, [each.row | {"position": head} for each in plans])
+        cache(ledger, plans, ledger.last_position())
     return plans, run
 
 

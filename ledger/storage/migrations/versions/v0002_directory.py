@@ -14,6 +14,7 @@ def upgrade() -> None:
     _create_directory()
     _create_search()
     _create_runs()
+    _create_account_checkpoints()
     if "nemledger_checkpoints" in before:
         # The next listing or billing run then replays every account, which fills the new derived tables.
         op.execute("DELETE FROM nemledger_checkpoints")
@@ -58,6 +59,17 @@ def _create_runs() -> None:
         sa.Column("position", sa.BigInteger, nullable=False),
         sa.Column("summary", sa.LargeBinary, nullable=False),
         sa.Index("nemledger_runs_by_position", "position"),
+    )
+
+
+def _create_account_checkpoints() -> None:
+    op.create_table(
+        "nemledger_account_checkpoints",
+        sa.Column("account", Name, primary_key=True),
+        sa.Column("day", Name, primary_key=True),
+        sa.Column("position", sa.BigInteger, nullable=False),
+        sa.Column("state", sa.LargeBinary, nullable=False),
+        sa.Column("digest", sa.LargeBinary, nullable=False),
     )
 
 
