@@ -85,11 +85,11 @@ class _Run:
         if sealed:
             self.of_log.add(_seal_failures(*sealed, end, stored.hash_at(database, sealed[0])))
         self.of_derived.add(derived.derived_failure(f"The table {t.name} is gone or changed") for t in indexes.lost)
-        has_read_model = tables.accounts not in indexes.lost and tables.checkpoints not in indexes.lost
-        if has_read_model:
+        intact = frozenset(table.name for table in tables.DERIVED if database.has(table) and table not in indexes.lost)
+        if {tables.accounts.name, tables.checkpoints.name} <= intact:
             self.of_derived.add(derived.checkpoint_failures(database))
 
-        work, positions = shares.shares_of(self._ledger, end, has_read_model), 0
+        work, positions = shares.shares_of(self._ledger, end, intact), 0
         for tally in partitions.run(self._ledger, shares.audit_share, work, workers, progress):
             self.events += tally.rows
             self.bills += tally.bills

@@ -16,8 +16,9 @@ from ledger.rate_book import RateBook
 from ledger.records import ACCOUNT_PREFIX, RATE_BOOK, account_of
 from ledger.storage.application import Store
 from ledger.storage.log import chunked
-from ledger.storage.tables import events
+from ledger.storage.tables import account_checkpoints, accounts, checkpoints, events
 from nemledger.common.partitions import ACCOUNTS_PER_PARTITION
+from nemledger.evidence.checkpoints import Checkpoints
 from nemledger.evidence.derived import Summaries
 from nemledger.evidence.findings import Failure
 from nemledger.evidence.stored import LogReader, Span, query, scanning
@@ -28,14 +29,24 @@ from tariffs.exact import exact
 # Few enough that their years of 15-minute reads fit in memory together.
 _ACCOUNTS_PER_QUERY = 25
 
+Cache = Summaries | Checkpoints
+# Each with the tables that it is kept in.
+_CACHES: list[tuple[type[Cache], set[str]]] = [
+    (Summaries, {accounts.name, checkpoints.name}),
+    (Checkpoints, {account_checkpoints.name}),
+]
+
 
 class Share(msgspec.Struct, frozen=True):
-    """The first span of an audit and its last are open, so that a row is met whatever its stream has become."""
+    """The first span of an audit and its last are open, so that a row is met whatever its stream has become.
+
+    `tables` are the derived ones that are there to be checked.
+    """
 
     audit: str
     through: int
     spans: list[Span]
-    has_read_model: bool
+    tables: frozenset[str]
 
 
 class Tally(msgspec.Struct):
@@ -49,14 +60,14 @@ class Tally(msgspec.Struct):
     timelines: dict[str, Timeline] = {}
 
 
-def shares_of(ledger: Store, through: int, has_read_model: bool) -> list[Share]:
+def shares_of(ledger: Store, through: int, tables: frozenset[str]) -> list[Share]:
     with scanning(ledger.database):
         found = query(ledger.database, f"SELECT stream FROM {events.name} WHERE version = 1")
     streams = (stream for (stream,) in found if isinstance(stream, str) and stream.startswith(ACCOUNT_PREFIX))
     cuts = sorted(filter(is_name, map(account_of, streams)))[_ACCOUNTS_PER_QUERY::_ACCOUNTS_PER_QUERY]
     spans, audit = pairwise([None, *cuts, None]), uuid4().hex
     per_share = max(1, ACCOUNTS_PER_PARTITION // _ACCOUNTS_PER_QUERY)
-    return [Share(audit, through, each, has_read_model) for each in chunked(spans, per_share)]
+    return [Share(audit, through, each, tables) for each in chunked(spans, per_share)]
 
 
 @exact
@@ -68,13 +79,14 @@ def audit_share(ledger: Store, share: Share) -> Tally:
         if span[0] is None:
             tally.failures += stored_book.failures
             tally.rows, tally.positions = len(stored_book.rows), book_positions
-        summaries = Summaries(ledger.database, span, share.through) if share.has_read_model else None
+        caches = [kind(ledger.database, span, share.through) for kind, needs in _CACHES if needs <= share.tables]
         with scanning(ledger.database):
             for stream in chain.from_iterable(map(reader.accounts, share.spans)):
                 tally.bills += count_bills(stream.rows)
                 tally.failures += stream.failures
-                _audit_account(stream, stored_book, book, summaries, tally)
-        tally.failures += summaries.left_over() if summaries else ()
+                _audit_account(stream, stored_book, book, caches, tally)
+        for cache in caches:
+            tally.failures += cache.left_over()
     except Damaged as error:
         tally.failures.append(Failure(kind="file", detail=str(error)))
     tally.rows += reader.rows
@@ -91,7 +103,7 @@ def _rate_book(ledger: Store, through: int, _audit: str) -> tuple[CheckedStream,
 
 
 def _audit_account(
-    stream: CheckedStream, stored_book: CheckedStream, book: RateBook, summaries: Summaries | None, tally: Tally
+    stream: CheckedStream, stored_book: CheckedStream, book: RateBook, caches: list[Cache], tally: Tally
 ) -> None:
     if not stream.records:
         return
@@ -100,8 +112,9 @@ def _audit_account(
         tally.uses += [(kind, name, account.account) for kind, name in account.names_used()]
         for program, timeline in capacity.timelines(account).items():
             capacity.add(tally.timelines.setdefault(program, {}), timeline)
-        # The summary comes first, because its fold is the newest and can stand for the bills' too.
-        tally.failures += summaries.check(folds) if summaries else ()
+        # These come first, because their folds are the newest and can stand for the bills' too.
+        for cache in caches:
+            tally.failures += cache.check(folds)
     except Exception as error:
         # The fold trusts what `append` checked, and a changed row can hold anything.
         why = error if isinstance(error, LedgerError) else type(error).__name__

@@ -1,0 +1,117 @@
+"""Any history, cut and corrected anywhere, gives the same verdicts and bills with checkpoints and without."""
+
+from datetime import date, timedelta
+from itertools import count
+from random import Random
+
+import pytest
+
+from ledger.storage import checkpoints
+from nemledger import Ledger, Refused
+from nemledger.accounts.replaying import load
+from projections.cache.checkpoints import recent_accounts
+from projections.fold.editions import replay
+from tests.histories import FIRST_DAY, corrections, history, usage
+from tests.support import read
+
+
+class Twins:
+    """Two ledgers that are told the same. One forgets its checkpoints before each step."""
+
+    def __init__(self):
+        self.cached, self.plain = Ledger(":memory:", create=True), Ledger(":memory:", create=True)
+        self.from_checkpoints = 0
+
+    def both(self, step):
+        with self.plain.writing():
+            checkpoints.clear(self.plain.event_log)
+        accounts = recent_accounts(self.cached, ["A"], self.cached.position())
+        self.from_checkpoints += any(account.checkpoint for account in accounts)
+        assert _outcome(step, self.cached) == _outcome(step, self.plain)
+
+    def append(self, events):
+        self.both(lambda ledger: ledger.append(events))
+
+    def bill(self, through=None):
+        self.both(lambda ledger: (ledger.bill(through=through), ledger.accounts()))
+
+
+def _outcome(step, ledger):
+    try:
+        return step(ledger), [row.state for row in ledger.event_log.rows()]
+    except Refused as refused:
+        return refused.problems
+
+
+def brought_forward(book, own):
+    """The same account, as moved in from another system after its second read."""
+    whole = Ledger(":memory:", create=True)
+    whole.append(book + own)
+    step = replay(*load(whole, "A")[:2]).steps[1]
+    day, period = step.statement.end, step.open_period
+    state = {"period_start": day}
+    if period:
+        names = ("first_read", "net_kwh", "money", "refundable", "minimums", "charges", "billing_days")
+        state = {name: getattr(period, name) for name in names} | {"period_start": period.start}
+        state |= {"kwh_by_period": period.bank} if period.bank else {"kwh": 0}
+    forward = {"type": "BroughtForward", "id": "forward", "account": "A", "date": day, "balance": "12.00", **state}
+    return [own[0], forward, *(event for event in own[1:] if event.get("end", "9") > str(day))]
+
+
+def surprises(chance, reads):
+    """Endless batches about any day, some of which must be refused. Each may be corrected by a later one."""
+    sent = []
+    for number in count():
+        day, old = FIRST_DAY + timedelta(chance.randrange(900)), chance.choice(reads)
+        own = {"id": f"surprise-{number}", "account": "A"}
+        money = own | {"date": day, "amount": f"{chance.randrange(90)}.25"}
+        earlier = chance.choice(sent or reads)
+        event = chance.choice(
+            [
+                money | {"type": "PaymentReceived"},
+                money | {"type": "RefundPaid"},
+                own | {"type": "Voided", "voids": earlier["id"]},
+                earlier | {"id": own["id"], "replaces": earlier["id"]} | ({"date": day} if "date" in earlier else {}),
+                old | own | {"replaces": old["id"], "tou": usage(chance)},
+                old | own | {"meter": "barn"},
+                old | own,
+                read(day, day + timedelta(20), 5) | own,
+                own | {"type": "Terminated", "date": old["end"]},
+                own | {"type": "FacilityChanged", "date": day, "capacity_kw": "3", "service_amps": "400"},
+                own | {"type": "SurplusElected", "date": day, "option": "payment", "w9": True},
+                {"type": "ProgramPricesPublished", "id": own["id"], "program": "stockton", "effective": day}
+                | {"surplus_rate": "0.09"},
+            ]
+        )
+        sent.append(event)
+        yield [event]
+
+
+def play(seed):
+    book, own = history(seed)
+    chance, twins = Random(seed), Twins()
+    fixes = list(corrections(seed, book, own))
+    own = brought_forward(book, own) if seed % 5 == 0 else own
+    reads = [event for event in own if event["type"] == "MeterRead"]
+    # Each rate, price, amendment and election is known in good time, or arrives whenever it does.
+    late = [event for event in book + own[1:] if event not in reads and _may_be_late(event) and chance.random() < 0.5]
+    twins.append([event for event in book + own if event not in late and event not in reads])
+    batches, extra = [[each] for each in reads], surprises(chance, reads)
+    for batch in [*([each] for each in late), *fixes, *(next(extra) for _ in range(10))]:
+        batches.insert(chance.randint(len(batches) // 3, len(batches)), batch)
+    for batch in batches:
+        twins.append(batch)
+        if chance.random() < 0.7:
+            twins.bill(chance.choice([None, None, None, date.fromisoformat(chance.choice(reads)["end"])]))
+    twins.bill()
+    assert twins.cached.audit().ok
+    return twins
+
+
+def _may_be_late(event):
+    return event["type"] not in ("ProgramAdopted", "BroughtForward") and event.get("effective") != "2018-01-01"
+
+
+@pytest.mark.parametrize("seeds", [range(first, first + 6) for first in range(0, 24, 6)], ids=str)
+def test_checkpoints_change_nothing(seeds):
+    assert sum(play(seed).from_checkpoints for seed in seeds) > 50
