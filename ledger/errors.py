@@ -5,6 +5,8 @@ from difflib import get_close_matches
 
 import msgspec
 
+from ledger.advice import Door, in_python
+
 
 class LedgerError(Exception):
     """The base of every error that nemledger raises on purpose. Its text is for people."""
@@ -23,6 +25,10 @@ class Problem(msgspec.Struct, frozen=True, kw_only=True):
         place = ", ".join(filter(None, (self.file, f"line {self.line}" if self.line else None, self.field)))
         return f"{place}{': ' if place else ''}{self.message}. {self.cure}."
 
+    def at(self, door: Door) -> "Problem":
+        field = self.field and self.field.removeprefix("--")
+        return msgspec.structs.replace(self, cure=door.worded(self.cure), field=field)
+
 
 class Refused(LedgerError):
     """The input was refused, and nothing was written. `more` says that the list was cut short."""
@@ -32,9 +38,16 @@ class Refused(LedgerError):
         self.more = more
         super().__init__(self.problems, more)
 
+    @property
+    def lines(self) -> list[str]:
+        return [*map(str, self.problems), *(["There may be more problems after these."] if self.more else [])]
+
+    def at(self, door: Door) -> "Refused":
+        return type(self)([problem.at(door) for problem in self.problems], self.more)
+
     def __str__(self) -> str:
-        rest = ["There may be more problems after these."] if self.more else []
-        return "\n".join([*map(str, self.problems), *rest])
+        advice = " ".join(f"{problem.field or ''} {problem.cure}" for problem in self.problems)
+        return "\n".join(filter(None, [*self.lines, in_python(advice)]))
 
 
 class IdConflict(Refused):
