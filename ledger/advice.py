@@ -51,7 +51,8 @@ def options_in(text: str) -> list[str]:
 def in_python(text: str) -> str:
     """A sentence that names the argument for each option in a text. Empty if it has none."""
     pairs = [
-        f"{option} is {_ARGUMENTS.get(option) or 'the argument ' + option[2:].replace('-', '_')}" for option in options_in(text)
+        f"{option} is {_ARGUMENTS.get(option) or 'the argument ' + option[2:].replace('-', '_')}"
+        for option in options_in(text)
     ]
     return f"In Python, {', and '.join(pairs)}." if pairs else ""
 

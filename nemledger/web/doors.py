@@ -17,7 +17,7 @@ API = Door(
 )
 DESK = Door(
     {
-        "--drop-intervals": "tick the box",
+        "--drop-intervals": "the box “Drop the intervals”",
         "`nemledger accounts`": "The list of accounts",
         "`nemledger bills ACCOUNT`": "The account's page",
         "`nemledger history`": "The account's timeline",

@@ -9,9 +9,11 @@ import msgspec
 from litestar import Request, Response
 from litestar.exceptions import HTTPException
 
+from ledger.advice import Door
 from ledger.errors import IdConflict, LedgerError, NotFound, Problem, Refused, VersionConflict
 from nemledger.access.permissions import Forbidden
 from nemledger.common.logs import log
+from nemledger.web.doors import API
 from nemledger.web.envelope import request_id, token_name
 
 MEDIA_TYPE = "application/problem+json"
@@ -51,7 +53,7 @@ class ProblemDetails(msgspec.Struct, frozen=True, kw_only=True):
     request_id: str
 
 
-def describe(error: Exception) -> ProblemDetails:
+def describe(error: Exception, door: Door = API) -> ProblemDetails:
     """What a client may know of an error. One that is the server's own is logged."""
     if isinstance(error, LedgerError):
         status, code = next((status, code) for kind, status, code in _KINDS if isinstance(error, kind))
@@ -63,13 +65,16 @@ def describe(error: Exception) -> ProblemDetails:
             log("failed", logging.ERROR, exc_info=error)
         code, message, cure = _HTTP_KINDS.get(status, ("bad_request", "the request is malformed", "See /openapi.json"))
         error = Refused([Problem(message=message, cure=cure)])
+    if isinstance(error, Refused):
+        error = error.at(door)
+    detail = str(error) if isinstance(error, Refused) else door.worded(str(error))
     return ProblemDetails(
         type="about:blank",
         title=HTTPStatus(status).phrase,
         status=status,
         code=code,
-        detail=str(error),
-        problems=error.problems if isinstance(error, Refused) else (_as_problem(str(error)),),
+        detail=detail,
+        problems=error.problems if isinstance(error, Refused) else (_as_problem(detail),),
         more=isinstance(error, Refused) and error.more,
         request_id=request_id(),
     )

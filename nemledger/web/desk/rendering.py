@@ -11,6 +11,7 @@ from markupsafe import Markup
 from nemledger.common import wording
 from nemledger.common.wording import SHORT_MONTHS, counted
 from nemledger.dispute.diffing import IN_LOG_ORDER
+from nemledger.web.doors import DESK
 from tariffs.exact import dollars, figure
 
 
@@ -57,8 +58,8 @@ def sentence(text: str) -> str:
 
 
 def prose(text: str) -> Markup:
-    """A message that was written for a terminal too, with the commands in it set as code."""
-    parts = re.split(r"`(nemledger [^`]*)`", sentence(text))
+    """A message that was written for a terminal too, in the desk's words, with any other command set as code."""
+    parts = re.split(r"`(nemledger [^`]*)`", sentence(DESK.worded(text)))
     return Markup().join(Markup("<code>{}</code>").format(part) if n % 2 else part for n, part in enumerate(parts))
 
 

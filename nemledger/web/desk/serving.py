@@ -18,6 +18,7 @@ from nemledger.web import work
 from nemledger.web.desk.rendering import url
 from nemledger.web.desk.sessions import COOKIE, Sessions, is_key
 from nemledger.web.desk.visit import Reply, Visit, redirect
+from nemledger.web.doors import DESK
 from nemledger.web.envelope import note_token
 from nemledger.web.problems import describe
 from tariffs.exact import exact
@@ -92,7 +93,7 @@ def _parsed(encoded: bytes) -> dict[str, str]:
 
 
 def _error_page(visit: Visit, error: Exception) -> Reply:
-    details = describe(error)
+    details = describe(error, DESK)
     sentences = details.detail.splitlines()
     if isinstance(error, RequestEntityTooLarge):
         sentences = [f"A form may hold up to {MAX_FORM_BYTES // 2**10} KiB. Nothing was stored."]
