@@ -11,6 +11,7 @@ from cli.common import output
 from cli.common.options import DryRun
 from ledger.events import Event
 from nemledger import ImportReceipt, TextOptions
+from nemledger.common.wording import counted
 from nemledger.intake.cells.dates import DateOrder
 from nemledger.intake.cells.numbers import DecimalMark
 from nemledger.intake.reconciling.differences import summary
@@ -80,6 +81,9 @@ def print_import(receipt: ImportReceipt, *, as_json: bool, dry_run: bool) -> Non
             output.table(("Account", "Event", "Content"), map(_row, receipt.would_store))
         for correction in receipt.corrections:
             output.say(f"{'Would correct' if dry_run else 'Corrected'} {correction}.")
+        if receipt.directory_changes:
+            count = counted(receipt.directory_changes, "account")
+            output.say(f"{'Would keep' if dry_run else 'Kept'} the name and address of {count}.")
     output.receipt(receipt, as_json=as_json, dry_run=dry_run)
 
 

@@ -1,6 +1,8 @@
 """`import reads`, `import accounts`, `import payments` and `template`."""
 
+import os
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -9,7 +11,11 @@ import nemledger
 from cli.common import output
 from cli.common.options import DEFAULT_DB, Db, Json, open_ledger
 from cli.intake.file_options import Storing, print_import, source_of, storing_options, text_options, with_groups
+from ledger.admission.batch import MAX_PROBLEMS
+from ledger.errors import refusal
 from nemledger import ColumnOptions, ImportReceipt, Ledger, TextOptions
+from nemledger.common.files import drafting
+from nemledger.common.wording import counted
 from nemledger.intake.tables.options import Ends
 from nemledger.intake.tables.templates import TEMPLATE_KINDS
 
@@ -26,6 +32,12 @@ Defaults = Annotated[
 ]
 Ignored = Annotated[
     list[str] | None, typer.Option("--ignore", metavar="HEADER", help="A column to leave out.", rich_help_panel=_PANEL)
+]
+RejectsFile = Annotated[
+    str | None,
+    typer.Option(
+        "--rejects", metavar="FILE", help="Store the sound accounts, and write the others' rows here, with reasons."
+    ),
 ]
 EndsOption = Annotated[
     Ends | None,
@@ -46,6 +58,7 @@ def import_reads(
     file: File,
     storing: Storing,
     columns: ColumnOptions,
+    rejects: RejectsFile = None,
     ends: EndsOption = None,
     text: TextOptions,
     db: Db = DEFAULT_DB,
@@ -53,29 +66,30 @@ def import_reads(
 ) -> None:
     """Store a table of monthly reads: usage, or dial readings. Importing it again is harmless."""
     with open_ledger(db) as ledger:
-        receipt = ledger.import_reads(source_of(file), text=text, columns=columns, ends=ends, **storing)
-    print_import(receipt, as_json=as_json, dry_run=storing["dry_run"])
+        store = partial(ledger.import_reads, source_of(file), text=text, columns=columns, ends=ends, **storing)
+        _import(ledger, store, rejects, as_json=as_json, dry_run=storing["dry_run"])
 
 
-def _command(store: Callable[..., ImportReceipt], description: str) -> Callable[..., None]:
+def _command(method: Callable[..., ImportReceipt], description: str) -> Callable[..., None]:
     def command(
         file: File,
         storing: Storing,
         columns: ColumnOptions,
         text: TextOptions,
+        rejects: RejectsFile = None,
         db: Db = DEFAULT_DB,
         as_json: Json = False,
     ) -> None:
         with open_ledger(db) as ledger:
-            receipt = store(ledger, source_of(file), text=text, columns=columns, **storing)
-        print_import(receipt, as_json=as_json, dry_run=storing["dry_run"])
+            store = partial(method, ledger, source_of(file), text=text, columns=columns, **storing)
+            _import(ledger, store, rejects, as_json=as_json, dry_run=storing["dry_run"])
 
     command.__doc__ = description
     return _table_options(command)
 
 
 import_accounts = _command(
-    Ledger.import_accounts, "Store a table of accounts, with their elections and opening balances. Import rates first."
+    Ledger.import_accounts, "Store a table of accounts, with names, addresses and opening balances. Import rates first."
 )
 import_payments = _command(Ledger.import_payments, "Store a table of payments. Importing it again is harmless.")
 
@@ -92,6 +106,29 @@ def template(
         return
     for line in sample.csv.splitlines():
         output.say(line)
+
+
+def _import(
+    ledger: Ledger, store: Callable[..., ImportReceipt], rejects: str | None, *, as_json: bool, dry_run: bool
+) -> None:
+    """Exits with 1 if any account was set aside."""
+    if rejects is None:
+        print_import(store(), as_json=as_json, dry_run=dry_run)
+        return
+    if os.path.lexists(rejects):
+        raise refusal("the file exists", "Name a new one for the rejects", file=rejects)
+    # Opened first, so that nothing is stored unless the rest can be handed back.
+    with drafting(rejects, ledger.database, overwrite=False) as draft:
+        receipt = store(partial=True)
+        if receipt.rejects and not dry_run:
+            draft.write_bytes(receipt.rejects.csv())
+    print_import(receipt, as_json=as_json, dry_run=dry_run)
+    if left := receipt.rejects:
+        output.warn(map(str, left.problems[:MAX_PROBLEMS]))
+        if not as_json:
+            what = f"{counted(len(left.rows), 'row')} of {counted(len(left.accounts), 'account')}"
+            output.say(f"Would set aside {what}." if dry_run else f"Set aside {what}. Mend and import {rejects}.")
+        raise typer.Exit(1)
 
 
 def _pairs(given: list[str] | None, option: str) -> dict[str, str]:

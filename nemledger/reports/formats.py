@@ -7,6 +7,7 @@ import msgspec
 
 from ledger.errors import quoted, refusal
 from ledger.storage.codec import encode_public
+from nemledger.common.spreadsheets import as_text
 from nemledger.reports.model import Cell, Report
 from tariffs.exact import exact
 
@@ -16,8 +17,6 @@ REPORT_FORMATS = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-# What a spreadsheet may take for the start of a formula, in either width.
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 @exact
@@ -51,7 +50,5 @@ def _csv(report: Report) -> bytes:
 
 def _csv_cell(cell: Cell) -> str:
     if isinstance(cell, str):
-        # An apostrophe of the text's own is guarded too, so that dropping one always gives the text back.
-        is_risky = cell.startswith(("\t", "\r", "\n", "'")) or cell.lstrip().startswith(_FORMULA_STARTS)
-        return f"'{cell}" if is_risky else cell
+        return as_text(cell)
     return "" if cell is None else f"{cell:f}" if isinstance(cell, Decimal) else str(cell)

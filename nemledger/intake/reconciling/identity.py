@@ -26,6 +26,11 @@ def content_id(event: AccountEvent) -> str:
     return f"{type(event).__name__}-{day}-{digest(content)}"
 
 
+def likeness(name: str) -> str:
+    """What is left of an account's or a meter's number that has been through a spreadsheet."""
+    return name.casefold().removesuffix(".0").lstrip("'0")
+
+
 def rivals(event: AccountEvent, others: Iterable[object]) -> list[AccountEvent]:
     """Those of an account's other events that cannot stand beside this one."""
     if isinstance(event, MeterRead):

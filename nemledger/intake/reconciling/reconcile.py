@@ -5,22 +5,28 @@ from collections.abc import Iterable
 from ledger.admission.batch import MAX_PROBLEMS
 from ledger.admission.checks.values import is_name
 from ledger.customer_generator import CustomerGenerator
-from ledger.errors import Refused
+from ledger.errors import Problem, Refused
 from ledger.events import AccountEvent, Event
 from ledger.ports import Writer
 from ledger.records import account_stream
 from ledger.storage.log import chunked
 from nemledger.accounts.appending import Receipt, append_numbered
+from nemledger.intake.reconciling.rejects import Rejects
 from tariffs.exact import exact
 
 MAX_WARNINGS = 200
 
 
 class ImportReceipt(Receipt, frozen=True):
-    """`corrections` says what was replaced. Only a dry run fills `would_store`."""
+    """`corrections` says what was replaced. Only a dry run fills `would_store`, and a partial import `rejects`.
+
+    `directory_changes` counts the accounts whose name or address changed.
+    """
 
     corrections: tuple[str, ...] = ()
     would_store: tuple[Event, ...] = ()
+    directory_changes: int = 0
+    rejects: Rejects | None = None
 
 
 @exact
@@ -33,6 +39,7 @@ def reconcile(
     reason: str | None = None,
     recorded_by: str | None = None,
     warnings: Iterable[str] = (),
+    every_problem: bool = False,
 ) -> ImportReceipt:
     """Append events, each with its line in the file (0 if it has none). Make them with `id=""`.
 
@@ -52,8 +59,8 @@ def reconcile(
             found = {a.account: a for a in ledger.customer_generators([n for n in names if is_name(n)])}
             for name in names:
                 comparison.add(found.get(name) or CustomerGenerator(account_stream(name)), by_account[name])
-        if problems := sorted(comparison.problems, key=lambda problem: problem.line or 0):
-            raise Refused(problems[:MAX_PROBLEMS], more=len(problems) > MAX_PROBLEMS)
+        if comparison.problems:
+            raise Refused(comparison.problems) if every_problem else first_problems(comparison.problems)
         batch = sorted(comparison.batch, key=lambda numbered: numbered[0])
         stored = append_numbered(ledger, batch, recorded_by=recorded_by, dry_run=dry_run)
     notes = [*warnings, *comparison.warnings, *(w.removeprefix("line 0: ") for w in stored.warnings)]
@@ -67,3 +74,8 @@ def reconcile(
         tuple(comparison.corrections),
         tuple(event for _, event in batch) if dry_run else (),
     )
+
+
+def first_problems(problems: Iterable[Problem]) -> Refused:
+    in_order = sorted(problems, key=lambda problem: problem.line or 0)
+    return Refused(in_order[:MAX_PROBLEMS], more=len(in_order) > MAX_PROBLEMS)

@@ -8,7 +8,7 @@ from ledger.errors import Problem, Refused, quoted, refusal, suggestion
 from nemledger.intake.cells.headers import header_key, header_words
 from nemledger.intake.cells.words import ENERGY_UNITS, POWER_UNITS
 from nemledger.intake.grid.sheets import Row
-from nemledger.intake.tables.fields import Field, Layout
+from nemledger.intake.tables.fields import SIDE, Field, Layout
 from nemledger.intake.tables.options import ColumnOptions
 
 ROWS_TO_FIND_A_HEADER = 100
@@ -30,11 +30,18 @@ class Headings:
         self._ignored = set(map(header_key, options.ignore))
         self.defaults = [(self._field(name, "--default"), value) for name, value in options.defaults.items()]
         self.named = {field.name for field in self._named.values()}
-        # The places of columns that are neither read, ignored nor for people.
+        # The places of the columns that hold anything, and of those that are neither read, ignored nor for people.
+        self.filled: set[int] = set()
         self.unread: list[int] = []
 
     def is_header(self, cells: list[str]) -> bool:
         return self._score(cells) >= 2
+
+    def is_named(self, header: str) -> bool:
+        return header_key(header) in self._named
+
+    def is_ignored(self, header: str) -> bool:
+        return header.casefold().startswith("note:") or (bool(header) and header_key(header) in self._ignored)
 
     def find(self, top: Sequence[Row], warnings: list[str]) -> Row:
         line, cells = max(top, key=lambda row: self._score(row[1]))
@@ -51,20 +58,24 @@ class Headings:
                 warnings.append(f"line {number} is above the header, and was not read: {quoted(' '.join(title))}.")
         return line, cells
 
-    def columns(self, header: Row, filled: set[int], warnings: list[str]) -> dict[int, Field]:
-        """By position. `filled` are the columns that hold anything: the others cannot change a bill."""
+    def columns(self, header: Row, rows: Sequence[Row], warnings: list[str]) -> dict[int, Field]:
+        """By position. A column that holds nothing cannot change a bill."""
         line, cells = header
+        filled = self.filled = {at for _, row in rows for at, cell in enumerate(row) if cell}
         problems = self._absent(line, cells)
-        found = {at: field for at, cell in enumerate(cells) if (field := self._recognise(cell))}
+        found = self._layout.placed({at: field for at, cell in enumerate(cells) if (field := self._recognise(cell))})
         found |= self._paired(cells, found, warnings)
+        if self._layout.recognise(SIDE.name):
+            unknown = (at for at, cell in enumerate(cells) if at in filled - found.keys() and not self.is_ignored(cell))
+            found |= {at: SIDE for at in unknown if _holds_sides(rows, at)}
         chosen: dict[tuple[str, str | None], int] = {}
 
         def standing(at: int) -> tuple[bool, bool, bool]:
-            return header_key(cells[at]) in self._named, at in filled, not found[at].is_vague
+            return self.is_named(cells[at]), at in filled, not found[at].is_vague
 
         for at in sorted(found, key=standing, reverse=True):
             first = chosen.setdefault(found[at].slot, at)
-            if first != at and at in filled and standing(first) == standing(at):
+            if first != at and at in filled and standing(first) == standing(at) and found[at].kind != "label":
                 message = f"{quoted(cells[first])} and {quoted(cells[at])} both look like {found[at].name}"
                 cure = "Say which with --column FIELD=HEADER, or give them different headers"
                 problems.append(Problem(line=line, message=message, cure=cure))
@@ -72,7 +83,7 @@ class Headings:
         for at in sorted(filled - set(chosen.values())):
             cell = cells[at] if at < len(cells) else ""
             key = header_key(cell)
-            if (cell and key in self._ignored) or _FOR_PEOPLE.fullmatch(key):
+            if self.is_ignored(cell) or _FOR_PEOPLE.fullmatch(key):
                 continue
             if at not in found and self._layout.weighty.search(key):
                 message = f"the column {quoted(cell)} looks as if it changes a bill, and its meaning is not known"
@@ -124,7 +135,7 @@ class Headings:
 
     def _recognise(self, cell: str) -> Field | None:
         key = header_key(cell)
-        return None if not key or key in self._ignored else self._named.get(key) or self._layout.recognise(key)
+        return None if not key or self.is_ignored(cell) else self._named.get(key) or self._layout.recognise(key)
 
     def _field(self, name: str, option: str) -> Field:
         if field := self._layout.recognise(header_key(name)):
@@ -132,6 +143,10 @@ class Headings:
         kind = self._layout.kind
         message = f"{quoted(name)} is not a field of a table of {kind}"
         raise refusal(message, f"Put the field first. `nemledger template {kind}` shows the usual ones", field=option)
+
+
+def _holds_sides(rows: Sequence[Row], at: int) -> bool:
+    return all(header_key(cells[at]) in ("dr", "cr", "") for _, cells in rows if at < len(cells))
 
 
 def with_units(header: Row, below: list[Row]) -> tuple[Row, list[Row]]:

@@ -10,6 +10,7 @@ from ledger.errors import quoted
 from ledger.ports import Reader
 from ledger.records import account_stream
 from ledger.storage.log import chunked
+from nemledger.intake.reconciling.identity import likeness
 from nemledger.intake.tables.table import Record, Table
 
 MAX_ROWS_PER_ACCOUNT = 5000
@@ -23,8 +24,8 @@ def by_account(ledger: Reader, table: Table) -> dict[str, list[Record]]:
         own.append(record)
         if len(own) > MAX_ROWS_PER_ACCOUNT:
             message = f"it has over {MAX_ROWS_PER_ACCOUNT:,} rows"
-            table.fault(record.line, "account", message, "Split the file. Interval data goes in with `import meter`")
-            table.refuse_faults()
+            cure = "Split the file. Interval data goes in with `nemledger import meter`"
+            table.refuse(record.line, "account", message, cure)
     return grouped
 
 
@@ -41,11 +42,15 @@ def known_accounts(ledger: Reader, table: Table) -> Iterator[tuple[CustomerGener
         for name in names:
             if name in found:
                 yield found[name], grouped[name]
-                continue
-            cure = "Check the account, or bring it in with `nemledger import accounts`"
-            if other := lookalikes().get(likeness(name)):
-                cure = f"Did you mean {quoted(other)}? A spreadsheet keeps leading zeros only in a column of text"
-            table.fault(grouped[name][0].line, "account", f"the ledger has no account {quoted(name)}", cure)
+            else:
+                unknown_account(table, grouped[name][0], lookalikes().get(likeness(name), name))
+
+
+def unknown_account(table: Table, record: Record, lookalike: str) -> None:
+    name, cure = record.values["account"], "Check the account, or bring it in with `nemledger import accounts`"
+    if lookalike != name:
+        cure = f"Did you mean {quoted(lookalike)}? A spreadsheet keeps leading zeros only in a column of text"
+    table.fault(record.line, "account", f"the ledger has no account {quoted(name)}", cure)
 
 
 def _as_stored(ledger: Reader, account: str) -> str:
@@ -55,8 +60,3 @@ def _as_stored(ledger: Reader, account: str) -> str:
     forms = [account, normalize("NFC", account), normalize("NFD", account)]
     stored = ledger.stream_versions([account_stream(form) for form in forms])
     return next((form for form in forms if account_stream(form) in stored), forms[1])
-
-
-def likeness(account: str) -> str:
-    """What is left of an account number that has been through a spreadsheet."""
-    return account.casefold().removesuffix(".0").lstrip("'0")

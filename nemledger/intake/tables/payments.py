@@ -6,13 +6,11 @@ from functools import partial
 from ledger.errors import quoted
 from ledger.events import PaymentReceived
 from ledger.ports import Reader
-from nemledger.common.sources import Source
-from nemledger.intake.grid.options import TextOptions
+from nemledger.intake.cells.numbers import PAID
 from nemledger.intake.reconciling.payment_identity import reference_id
 from nemledger.intake.tables.fields import IN_EVERY_TABLE, Field, Layout, choices, look_up, spelled
 from nemledger.intake.tables.known_accounts import known_accounts
-from nemledger.intake.tables.options import ColumnOptions
-from nemledger.intake.tables.table import Record, Table
+from nemledger.intake.tables.table import Opener, Record, Table
 
 # Anything else, such as a refund or a returned check, is not money received.
 _TYPES = choices(
@@ -27,7 +25,9 @@ _FIELDS = {
         "posted, posted on, posted date, post date, posting date, transaction date, deposit date",
     ),
     **spelled(
-        Field("amount", "number"), "payment amount, amount paid, paid amount, amount received, amt", "payment, paid"
+        Field("amount", "number", unit=PAID),
+        "payment amount, amount paid, paid amount, amount received, amt",
+        "payment, paid",
     ),
     **spelled(
         Field("reference", "key"),
@@ -42,16 +42,13 @@ _WEIGHTY = re.compile(r"amount|fee|refund|return|revers|void|cancel|nsf|bounce|d
 _LAYOUT = Layout("payments", partial(look_up, _FIELDS), _WEIGHTY, ("account", "date", "amount"))
 
 
-def read_payments(
-    ledger: Reader, source: Source, text: TextOptions, options: ColumnOptions
-) -> tuple[list[tuple[int, PaymentReceived]], list[str]]:
-    table = Table(source, _LAYOUT, text, options)
+def read_payments(ledger: Reader, opened: Opener) -> tuple[Table, list[tuple[int, PaymentReceived]]]:
+    table = opened(_LAYOUT)
     payments = []
     for _, records in known_accounts(ledger, table):
         _refuse_twins(table, records)
         payments += [(record.line, _payment(record)) for record in records]
-    table.refuse_faults()
-    return payments, table.warnings
+    return table, payments
 
 
 def _payment(record: Record) -> PaymentReceived:

@@ -6,9 +6,12 @@ from ledger.errors import NotFound, quoted, suggestion
 
 _SAMPLES = {
     "accounts": """
-        account,interconnected,program,rate,customer_class,capacity_kw,technology,surplus_option,terminated
-        00417,2024-01-01,stockton,Residential,residential,4.5,solar,bill_credit,
-        00982,2024-01-15,stockton,Residential,small_commercial,30,solar,,
+        account,interconnected,program,rate,customer_class,capacity_kw,technology,surplus_option,terminated,\
+customer_name,service_address,city,state,zip,mailing_address,mailing_city,mailing_state,mailing_zip
+        00417,2024-01-01,stockton,Residential,residential,4.5,solar,bill_credit,,\
+Jane Sample,12 Example St,Anytown,CA,90000,,,,
+        00982,2024-01-15,stockton,Residential,small_commercial,30,solar,,,\
+Sample Bakery,400 Example Ave,Anytown,CA,90000,PO Box 7,Anytown,CA,90000-0007
     """,
     "opening": """
         account,brought_forward,period_start,net_kwh,kwh,refundable,money,balance
@@ -53,5 +56,5 @@ def template(kind: str) -> Template:
     if kind not in _SAMPLES:
         known = ", ".join(TEMPLATE_KINDS)
         raise NotFound(f"There is no template {quoted(kind)}. {suggestion(kind, _SAMPLES)}The kinds are {known}.")
-    columns, *rows = (tuple(line.split(",")) for line in _SAMPLES[kind].split())
+    columns, *rows = (tuple(line.strip().split(",")) for line in _SAMPLES[kind].strip().splitlines())
     return Template(kind, columns, tuple(rows))

@@ -8,13 +8,11 @@ from ledger.admission.checks.values import is_name
 from ledger.errors import quoted
 from ledger.events import AccountEvent, BillingElected, BroughtForward, Interconnected, SurplusElected, Terminated
 from ledger.ports import Reader
-from nemledger.common.sources import Source
-from nemledger.intake.grid.options import TextOptions
+from nemledger.intake.reconciling.identity import likeness
 from nemledger.intake.tables.accounts.fields import accounts_layout
-from nemledger.intake.tables.known_accounts import by_account, likeness
-from nemledger.intake.tables.options import ColumnOptions
+from nemledger.intake.tables.known_accounts import by_account, unknown_account
 from nemledger.intake.tables.periods import Periods, rates_name
-from nemledger.intake.tables.table import Record, Table
+from nemledger.intake.tables.table import Opener, Record, Table
 
 _NEEDED = ("interconnected", "program", "rate", "customer_class", "capacity_kw", "technology")
 _OPTIONAL = ("agreement_date", "service_amps", "meters")
@@ -24,21 +22,16 @@ _OPENING = (
 )  # fmt: skip
 
 
-def read_accounts(
-    ledger: Reader, source: Source, text: TextOptions, options: ColumnOptions
-) -> tuple[list[tuple[int, AccountEvent]], list[str]]:
+def read_accounts(ledger: Reader, opened: Opener) -> tuple[Table, list[tuple[int, AccountEvent]]]:
     book = ledger.rate_book()
     periods = Periods(book)
-    table = Table(source, accounts_layout(periods.keys), text, options)
+    table = opened(accounts_layout(periods.keys))
     stored = set(ledger.account_names(ledger.last_position()))
     lookalikes = {likeness(name): name for name in stored}
     events: list[tuple[int, AccountEvent]] = []
     for name, records in by_account(ledger, table).items():
-        if name not in stored and (other := lookalikes.get(likeness(name))):
-            table.warnings.append(
-                f"line {records[0].line}: {quoted(name)} is a new account, and the ledger has {quoted(other)}. "
-                "A spreadsheet keeps leading zeros only in a column of text."
-            )
+        other = lookalikes.setdefault(likeness(name), name)
+        before = len(events), len(table.faults.problems)
         for record in records:
             row = record.values
             for field, known in (("program", book.programs), ("rate", book.rates)):
@@ -53,8 +46,14 @@ def read_accounts(
             if not own and row.keys() <= {"account", "actor", "reason", "waiver", "status"}:
                 table.fault(record.line, None, "the row says nothing about the account", "Fill it in, or delete it")
             events += [(record.line, event) for event in own]
-    table.refuse_faults()
-    return events, table.warnings
+        if name not in stored and (len(events), len(table.faults.problems)) == before:
+            unknown_account(table, records[0], other)
+        elif name not in stored and other != name:
+            table.warnings.append(
+                f"line {records[0].line}: {quoted(name)} is a new account, beside {quoted(other)}. "
+                "A spreadsheet keeps leading zeros only in a column of text."
+            )
+    return table, events
 
 
 def _events(table: Table, record: Record) -> Iterator[AccountEvent]:
@@ -83,6 +82,8 @@ def _events(table: Table, record: Record) -> Iterator[AccountEvent]:
 def _opening(table: Table, record: Record, periods: set[str]) -> Iterator[BroughtForward]:
     row = record.values
     fields = {name: row[name] for name in _OPENING if name in row}
+    if side := row.get("side"):
+        fields |= _signed(table, record, side)
     if "billing_days" in fields:
         if fields["billing_days"] != fields["billing_days"].to_integral_value():
             table.fault(record.line, "billing_days", "it is not a whole number", "Count a whole month as 30 days")
@@ -92,6 +93,15 @@ def _opening(table: Table, record: Record, periods: set[str]) -> Iterator[Brough
         table.fault(record.line, None, "two columns hold the bank of one period", "Leave one out with --ignore")
     if _has(table, record, "brought_forward"):
         yield BroughtForward(**_common(record), date=row["brought_forward"], kwh_by_period=bank or None, **fields)
+
+
+def _signed(table: Table, record: Record, side: str) -> dict[str, Any]:
+    """A credit balance is owed to the customer."""
+    amounts = {name: record.values[name] for name in ("balance", "money") if record.values.get(name)}
+    if len(amounts) > 1:
+        cure = "Write a credit with a minus sign, and delete this column"
+        table.fault(record.line, "side", "it may be the sign of the balance or of the money carried", cure)
+    return {name: -abs(amount) for name, amount in amounts.items() if side == "credit"}
 
 
 def _common(record: Record) -> dict[str, Any]:

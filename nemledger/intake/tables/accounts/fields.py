@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Collection
-from functools import partial
 
+from nemledger.intake.cells.numbers import OWED
 from nemledger.intake.cells.words import YES_OR_NO
-from nemledger.intake.tables.fields import IN_EVERY_TABLE, Field, Layout, choices, look_up, spelled
+from nemledger.intake.tables.accounts.holders import HOLDER_FIELDS, placed
+from nemledger.intake.tables.fields import IN_EVERY_TABLE, SIDES, Field, Layout, choices, look_up, spelled
 
 _CLASSES = choices(
     residential="res, residence, domestic",
@@ -26,6 +27,7 @@ _STATUSES = choices(active="a, open, in service, current", closed="terminated, i
 _BANK = "banked kwh, kwh banked, kwh bank, bank kwh, bank, kwh carryover, carryover kwh"
 _FIELDS = {
     **IN_EVERY_TABLE,
+    **SIDES,
     **spelled(
         Field("interconnected", "date"),
         "interconnection, interconnection date, interconnected on, date interconnected, interconnect date, pto, "
@@ -36,7 +38,7 @@ _FIELDS = {
     **spelled(Field("rate", "key"), "rate schedule, rate name, rate plan", "schedule, tariff"),
     **spelled(Field("customer_class", "choice", _CLASSES), "class, customer type, service class", "sector, rate class"),
     **spelled(
-        Field("capacity_kw", "number"),
+        Field("capacity_kw", "number", unit="kw"),
         "capacity, kw, size kw, system size, system size kw, system kw, nameplate kw, kw ac, capacity kw ac, "
         "size kw ac, system size kw ac, system capacity, system capacity kw",
         "size",
@@ -67,14 +69,15 @@ _FIELDS = {
     ),
     **spelled(Field("period_start", "date"), "settlement period start, last true up, last true up date"),
     **spelled(Field("first_read", "date"), "first read date"),
-    **spelled(Field("net_kwh", "number"), "net kwh so far, net kwh to date, ytd net kwh, net kwh ytd"),
-    **spelled(Field("kwh", "number"), _BANK),
-    **spelled(Field("money", "number"), "money carried, carryover money, running balance"),
-    **spelled(Field("balance", "number"), "opening balance, account balance, balance forward, balance owed"),
+    **spelled(Field("net_kwh", "number", unit="kwh"), "net kwh so far, net kwh to date, ytd net kwh, net kwh ytd"),
+    **spelled(Field("kwh", "number", unit="kwh"), _BANK),
+    **spelled(Field("money", "number", unit=OWED), "money carried, carryover money, running balance"),
+    **spelled(Field("balance", "number", unit=OWED), "opening balance, account balance, balance forward, balance owed"),
+    **spelled(Field("billing_days", "number")),
     **{
         key: field
-        for name in ("refundable", "minimums", "charges", "billing_days", "not_yet_due")
-        for key, field in spelled(Field(name, "number")).items()
+        for name in ("refundable", "minimums", "charges", "not_yet_due")
+        for key, field in spelled(Field(name, "number", unit=OWED)).items()
     },
 }
 _WEIGHTY = re.compile(
@@ -87,9 +90,10 @@ def accounts_layout(periods: Collection[str]) -> Layout:
     """A bank that is kept by time-of-use period has a column for each, such as "kwh peak"."""
     banks = [key for key, field in _FIELDS.items() if field.name == "kwh"]
     by_period = {
-        key: Field("kwh", "number", period=period)
+        key: Field("kwh", "number", unit="kwh", period=period)
         for period in periods
         for bank in banks
         for key in (bank + period, period + bank)
     }
-    return Layout("accounts", partial(look_up, by_period | _FIELDS), _WEIGHTY)
+    fields = by_period | _FIELDS
+    return Layout("accounts", lambda key: look_up(fields, key) or HOLDER_FIELDS.get(key), _WEIGHTY, placed=placed)

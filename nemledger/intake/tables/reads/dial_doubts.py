@@ -21,8 +21,7 @@ def question_dials(table: Table, pieces: list[Piece]) -> None:
             if meters.setdefault(piece.end, piece.meter) != piece.meter:
                 message = "two meters were read on this day, and neither says which way its energy went"
                 table.fault(piece.line, None, message, "Add a register column, or give --default register=net")
-            if _UNDECLARED not in table.warnings:
-                table.warnings.append(_UNDECLARED)
+            table.warn(_UNDECLARED)
 
 
 def _question_multiplier(table: Table, pieces: list[Piece]) -> None:
@@ -38,4 +37,4 @@ def _question_multiplier(table: Table, pieces: list[Piece]) -> None:
                 f"If it is the multiplier, give --column {quoted(f'multiplier={header}')}. "
                 "If the dials have none, give --default multiplier=1",
             )
-        table.refuse_faults()
+        table.faults.settle()

@@ -3,35 +3,26 @@
 from ledger.errors import quoted
 from ledger.events import MeterRead
 from ledger.ports import Reader
-from nemledger.common.sources import Source
 from nemledger.intake.cells.cell import BadCell
-from nemledger.intake.grid.options import TextOptions
 from nemledger.intake.tables.known_accounts import known_accounts
-from nemledger.intake.tables.options import ColumnOptions, Ends
+from nemledger.intake.tables.options import Ends
 from nemledger.intake.tables.periods import Periods
 from nemledger.intake.tables.reads.assembly import assemble
 from nemledger.intake.tables.reads.dial_doubts import question_dials
 from nemledger.intake.tables.reads.exchanges import joined
 from nemledger.intake.tables.reads.fields import reads_layout
-from nemledger.intake.tables.reads.last_days import ends_on_last_days
+from nemledger.intake.tables.reads.last_days import meaning_of_ends
 from nemledger.intake.tables.reads.pieces import pieces_of
 from nemledger.intake.tables.reads.running_totals import RunningTotals
 from nemledger.intake.tables.reads.spans import with_spans
-from nemledger.intake.tables.table import Table
+from nemledger.intake.tables.table import Opener, Table
 
 
-def read_reads(
-    ledger: Reader, source: Source, text: TextOptions, options: ColumnOptions, ends: Ends | None
-) -> tuple[list[tuple[int, MeterRead]], list[str]]:
+def read_reads(ledger: Reader, opened: Opener, ends: Ends | None) -> tuple[Table, list[tuple[int, MeterRead]]]:
     """The ledger supplies what a row leaves out: the last read date and reading, and the names of periods."""
     periods = Periods(ledger.rate_book())
-    table = Table(source, reads_layout(periods.keys), text, options)
-    if ends is None and ends_on_last_days(table.records):
-        ends = "last-day"
-        table.warnings.append(
-            "The dates fit only if each end is the last day covered, so each read runs to the day after. "
-            "If ends are read dates, give --ends read-date."
-        )
+    table = opened(reads_layout(periods.keys))
+    ends = meaning_of_ends(table, ends)
     totals = RunningTotals(table)
     reads: list[tuple[int, MeterRead]] = []
     for account, records in known_accounts(ledger, table):
@@ -58,10 +49,9 @@ def read_reads(
                 message = f"{quoted(strangers[0])} is not a period of the account's rate"
                 table.fault(line, None, message, f"Call it one of {', '.join(sorted(names))}")
     totals.judge()
-    table.refuse_faults()
     if count := sum(read.net_only for _, read in reads):
         table.warnings.append(
             f"The file gives only the net energy for {count:,} of its reads, which are marked net_only. "
             "A bill that needs delivered or received energy alone will be held."
         )
-    return reads, table.warnings
+    return table, reads

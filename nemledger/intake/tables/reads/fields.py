@@ -10,6 +10,7 @@ from nemledger.intake.cells.words import DIRECTION_PHRASES, DIRECTION_WORDS, DIR
 from nemledger.intake.tables.fields import IN_EVERY_TABLE, Field, Layout, choices, look_up, spelled
 
 UNITS = {unit: Decimal(10) ** power for unit, power in ENERGY_UNITS.items()}
+ENDS = Field("ends_are", "choice", {"readdate": "read-date", "lastday": "last-day"})
 
 # "Generation" is missing on purpose: what a facility makes is not what it exports. See `_PAIRED`.
 _DIRECTION_WORDS = {
@@ -52,6 +53,7 @@ _PLAIN = {
         "service through, period thru, period through, curr read date",
         "date, current date",
     ),
+    **spelled(ENDS),
     **spelled(Field("days", "number"), "billing days, service days, days of service, number of days, days billed"),
     **spelled(Field("meter", "key"), "meter name, mtr"),
     **spelled(Field("serial", "key"), "meter serial, badge, meter badge"),
@@ -80,7 +82,7 @@ _PLAIN = {
 _PAIRED = dict.fromkeys(
     ("generation", "generationkwh", "kwhgeneration", "generated", "generatedkwh", "kwhgenerated"),
     (
-        Field("received_kwh", "number"),
+        Field("received_kwh", "number", unit="kwh"),
         frozenset({"consumption", "consumptionkwh", "kwhconsumption", "consumed", "consumedkwh", "kwhconsumed"}),
     ),
 )
@@ -109,11 +111,11 @@ def _recognise(meanings: dict[str, str], key: str) -> Field | None:
     what = _what(said - directions - units - {"period"}, bool(directions or units))
     if what is None or (what.startswith("demand") and (units or directions - {"delivered"})):
         return None
-    scale = UNITS[units.pop()] if units - {"kwh"} else None
-    if scale and what != "kwh":
+    if units - {"kwh"} and what != "kwh":
         return None
+    unit = {"kwh": min(units, default="kwh"), "demand_kw": "kw"}.get(what)
     name = f"{directions.pop()}_{what}" if directions and not what.startswith("demand") else what
-    return Field(name, "number", period=periods[0] if periods else None, scale=scale)
+    return Field(name, "number", period=periods[0] if periods else None, unit=unit)
 
 
 def _what(said: set[str], is_energy: bool) -> str | None:

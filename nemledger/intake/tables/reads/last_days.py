@@ -4,10 +4,29 @@ from calendar import monthrange
 from collections import defaultdict
 from collections.abc import Sequence
 
-from nemledger.intake.tables.table import Record
+from nemledger.intake.tables.options import Ends
+from nemledger.intake.tables.reads.fields import ENDS
+from nemledger.intake.tables.table import Record, Table
 
 
-def ends_on_last_days(records: Sequence[Record]) -> bool:
+def meaning_of_ends(table: Table, stated: Ends | None) -> Ends | None:
+    """As the caller, a column or the dates say. Rows that are handed back take it with them."""
+    said = {record.values[ENDS.name]: record.line for record in table.records if ENDS.name in record.values}
+    if len(meanings := {stated, *said} - {None}) > 1:
+        message = "ends are given both as read dates and as last days"
+        table.refuse(max(said.values()), ENDS.name, message, "Give one meaning for the whole file")
+    ends: Ends | None = next(iter(meanings), None)
+    if ends is None and _ends_on_last_days(table.records):
+        ends = "last-day"
+        table.warn(
+            "The dates fit only if each end is the last day covered, so each read runs to the day after. "
+            "If ends are read dates, give --ends read-date."
+        )
+    table.defaults += [(ENDS, ends)] if ends else []
+    return ends
+
+
+def _ends_on_last_days(records: Sequence[Record]) -> bool:
     """Every read must bear it out: it adjoins another by a day, or is made of whole calendar months."""
     starts: dict[str, set[int]] = defaultdict(set)
     ends: dict[str, set[int]] = defaultdict(set)

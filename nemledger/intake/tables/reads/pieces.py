@@ -93,8 +93,8 @@ def _add_row(table: Table, record: Record, piece: Piece, periods: set[str]) -> b
                 tidy(cells["demand_reading"] * multiplier) if kw is None else kw,
             )
             note = "Demand was taken as kW, without the multiplier. If it needs it, name its column demand_reading."
-            if kw is not None and multiplier != 1 and note not in table.warnings:
-                table.warnings.append(note)
+            if kw is not None and multiplier != 1:
+                table.warn(note)
     return has_any
 
 
@@ -130,8 +130,8 @@ def _measures(table: Table, record: Record, cells: dict[str, Any]) -> Iterator[t
                 "Head its column delivered, received or net, as in --column delivered_kwh=HEADER, or add a register "
                 "column. If the file has net registers only, give --default register=net"
             )
-            table.fault(record.line, next(iter(bare)), "it does not say which way the energy went", cure)
-            table.refuse_faults()
+            report = table.fault if "register" in table.fields else table.refuse
+            report(record.line, next(iter(bare)), "it does not say which way the energy went", cure)
         given.setdefault(direction or "", {}).update(bare)
     for direction, figures in given.items():
         names = (f"{direction}_{{}}", "{}")

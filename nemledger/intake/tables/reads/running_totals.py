@@ -25,7 +25,7 @@ class RunningTotals:
     def __init__(self, table: Table) -> None:
         self._table = table
         usage = {name for name in table.fields if name.endswith("kwh")}
-        self._is_vouched_for = usage <= table.named
+        self._is_vouched_for = usage <= table.headings.named
         self._is_in_our_words = all(map(table.is_headed_by_name, usage))
         self._rises = self._falls = self._like_dials = self._longest = self._line = 0
 
@@ -56,6 +56,6 @@ class RunningTotals:
         message = "the energy only ever rises from read to read, as a meter's dial does"
         is_likely = self._longest >= _LONGEST_SEASON or (self._rises > 1 and 2 * self._like_dials > self._rises)
         if is_likely and not self._is_in_our_words:
-            self._table.fault(self._line, None, message, _CURE)
+            self._table.refuse(self._line, None, message, _CURE)
         elif is_likely or (not self._is_in_our_words and (self._like_dials or self._rises >= _WORTH_A_WARNING)):
             self._table.warnings.append(f"line {self._line}: {message}. It was taken as usage. {_CURE}.")

@@ -87,13 +87,12 @@ def _question_ends(table: Table, account: CustomerGenerator, pieces: Sequence[Pi
     for piece in pieces:
         if piece.start and piece.start > FIRST_DAY and piece.start not in ends and piece.start - _DAY in ends:
             message = f"the read starts on {piece.start}, the day after the one before it ends"
-            table.fault(piece.line, "start", message, _ENDS_CURE)
-            table.refuse_faults()
+            table.refuse(piece.line, "start", message, _ENDS_CURE)
     note = f"Some reads run from the first to the last day of a month, which leaves that day out. {_ENDS_CURE}."
-    if note not in table.warnings and any(
+    if any(
         piece.start and piece.start.day == (piece.end + _DAY).day == 1 and piece.end not in starts for piece in pieces
     ):
-        table.warnings.append(note)
+        table.warn(note)
 
 
 def _is_stored(account: CustomerGenerator, piece: Piece) -> bool:
