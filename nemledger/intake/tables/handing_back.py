@@ -10,6 +10,8 @@ from nemledger.intake.tables.fields import Field
 from nemledger.intake.tables.table import Table
 from nemledger.intake.tables.values import choice_name
 
+_SLIPPED = "Delete this cell once the row is mended"
+
 
 def handed_back(table: Table) -> Rejects | None:
     """What the caller's options said becomes part of the table: its headers, and a column for each default."""
@@ -26,14 +28,17 @@ def handed_back(table: Table) -> Rejects | None:
         cell, field = cells[at] if at < len(cells) else "", table.columns.get(at)
         return _plain(table, field, field.text_of(cell)) or defaults.get(field.slot, "") if field else cell
 
+    def row_at(line: int, cells: list[str]) -> list[str]:
+        if line not in table.slipped:
+            return [cell_at(at, cells) for at in range(width)]
+        # Without sound rows beside it, only a cell beyond the header keeps it from passing for one.
+        return cells if any(cells[width:]) else [*cells[:width], *[""] * (width - len(cells)), _SLIPPED]
+
     return Rejects(
         accounts=tuple(dict.fromkeys(table.faults.accounts[line] for line, _ in rows)),
         problems=tuple(sorted(table.faults.problems, key=lambda problem: problem.line or 0)),
         columns=(*added, *(_header(table, at) for at in range(width))),
-        rows={
-            line: (*added.values(), *(cells if line in table.slipped else (cell_at(at, cells) for at in range(width))))
-            for line, cells in rows
-        },
+        rows={line: (*added.values(), *row_at(line, cells)) for line, cells in rows},
     )
 
 

@@ -104,6 +104,7 @@ class Table:
     def _spills(self, rows: list[Row]) -> Iterator[Problem]:
         for problem, is_sure in spills(rows, [at for at, field in self.columns.items() if field.kind == "number"]):
             if is_sure:
+                self.slipped.add(problem.line)
                 yield problem
             else:
                 self.warnings.append(str(problem))

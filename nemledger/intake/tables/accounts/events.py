@@ -15,10 +15,10 @@ from nemledger.intake.tables.periods import Periods, rates_name
 from nemledger.intake.tables.table import Opener, Record, Table
 
 _NEEDED = ("interconnected", "program", "rate", "customer_class", "capacity_kw", "technology")
-_OPTIONAL = ("agreement_date", "service_amps", "meters")
+_OPTIONAL = ("agreement_date", "service_amps", "meters", "production_meter")
 _OPENING = (
     "period_start", "net_kwh", "kwh", "money", "first_read", "refundable",
-    "minimums", "charges", "billing_days", "balance", "not_yet_due",
+    "minimums", "charges", "billing_days", "balance", "not_yet_due", "rolled_in_kwh", "rolled_left_kwh",
 )  # fmt: skip
 
 
@@ -49,8 +49,9 @@ def read_accounts(ledger: Reader, opened: Opener) -> tuple[Table, list[tuple[int
         if name not in stored and (len(events), len(table.faults.problems)) == before:
             unknown_account(table, records[0], other)
         elif name not in stored and other != name:
+            where = "ledger" if other in stored else "file"
             table.warnings.append(
-                f"line {records[0].line}: {quoted(name)} is a new account, beside {quoted(other)}. "
+                f"line {records[0].line}: {quoted(name)} is a new account, and the {where} has {quoted(other)}. "
                 "A spreadsheet keeps leading zeros only in a column of text."
             )
     return table, events

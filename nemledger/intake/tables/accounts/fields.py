@@ -22,7 +22,7 @@ _TECHNOLOGIES = choices(
     **dict.fromkeys(("biomass", "geothermal", "fuel_cell", "digester_gas", "landfill_gas"), ""),
     **dict.fromkeys(("waste_conversion", "ocean", "hybrid"), ""),
 )
-_SURPLUS_OPTIONS = choices(payment="check, cash, pay", bill_credit="credit", none="")
+_SURPLUS_OPTIONS = choices(payment="check, cash, pay", bill_credit="credit", rollover="roll, carry forward", none="")
 _STATUSES = choices(active="a, open, in service, current", closed="terminated, inactive, final, finaled")
 _BANK = "banked kwh, kwh banked, kwh bank, bank kwh, bank, kwh carryover, carryover kwh"
 _FIELDS = {
@@ -49,6 +49,7 @@ _FIELDS = {
     **spelled(Field("agreement_date", "date"), "agreement, agreement signed, contract date, signed"),
     **spelled(Field("service_amps", "number"), "amps, amperage, service size, service size amps, panel amps"),
     **spelled(Field("meters", "text"), "meter names"),
+    **spelled(Field("production_meter", "key"), "generation meter, pv meter, solar meter, rec meter"),
     **spelled(Field("waiver", "text")),
     **spelled(Field("status", "choice", _STATUSES), "account status, acct status, service status"),
     **spelled(Field("surplus_option", "choice", _SURPLUS_OPTIONS), "option, surplus, surplus election, nsc election"),
@@ -71,6 +72,8 @@ _FIELDS = {
     **spelled(Field("first_read", "date"), "first read date"),
     **spelled(Field("net_kwh", "number", unit="kwh"), "net kwh so far, net kwh to date, ytd net kwh, net kwh ytd"),
     **spelled(Field("kwh", "number", unit="kwh"), _BANK),
+    **spelled(Field("rolled_in_kwh", "number", unit="kwh"), "kwh rolled in, rolled in, rollover kwh"),
+    **spelled(Field("rolled_left_kwh", "number", unit="kwh"), "kwh rolled left, rolled left, rollover kwh left"),
     **spelled(Field("money", "number", unit=OWED), "money carried, carryover money, running balance"),
     **spelled(Field("balance", "number", unit=OWED), "opening balance, account balance, balance forward, balance owed"),
     **spelled(Field("billing_days", "number")),

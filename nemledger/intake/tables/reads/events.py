@@ -8,13 +8,13 @@ from nemledger.intake.tables.known_accounts import known_accounts
 from nemledger.intake.tables.options import Ends
 from nemledger.intake.tables.periods import Periods
 from nemledger.intake.tables.reads.assembly import assemble
-from nemledger.intake.tables.reads.dial_doubts import question_dials
 from nemledger.intake.tables.reads.exchanges import joined
 from nemledger.intake.tables.reads.fields import reads_layout
 from nemledger.intake.tables.reads.last_days import meaning_of_ends
 from nemledger.intake.tables.reads.pieces import pieces_of
 from nemledger.intake.tables.reads.running_totals import RunningTotals
 from nemledger.intake.tables.reads.spans import with_spans
+from nemledger.intake.tables.reads.unsaid import question_dials
 from nemledger.intake.tables.table import Opener, Table
 
 

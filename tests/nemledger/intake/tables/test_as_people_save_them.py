@@ -78,7 +78,8 @@ def test_a_date_that_nothing_settles_is_asked_about_once(office, order, end):
 
     assert refused(office.import_reads, table) == (
         "line 2, end: '03/04/2024' may be 4 March 2024 or 3 April 2024, and no other date settles it. "
-        "Say which with --date-order mdy or --date-order dmy."
+        "Say which with --date-order mdy or --date-order dmy.\n"
+        "In Python, --date-order is TextOptions(date_order=...)."
     )
     office.import_reads(typed(table), text=TextOptions(date_order=order))
     assert usage(office)[0][1] == end

@@ -7,7 +7,7 @@ from tests.nemledger.intake.tables.office import refused, typed
 
 NEW = """
     Account,PTO date,Program,Rate,Class,kW,Technology,Customer Name,Service Address,City,State,Zip
-    N,2024-01-01,stockton,flat,res,5,pv,Zoë Sample,12 Example St,Anytown,CA,90000
+    N,2024-01-01,stockton,R,res,5,pv,Zoë Sample,12 Example St,Anytown,CA,90000
 """
 HOME = ["12 Example St", "Anytown, CA 90000"]
 BOX = ["PO Box 7", "Elsewhere, MA 02134"]
@@ -24,7 +24,7 @@ def test_names_and_addresses_go_to_the_directory_and_not_to_the_log(office):
 
 
 def test_no_name_is_kept_by_a_dry_run_a_refusal_or_an_account_set_aside(office):
-    table = NEW + "    B,2024-01-01,stockton,flat,res,9,pv,Pat Sample,,,,"
+    table = NEW + "    B,2024-01-01,stockton,R,res,9,pv,Pat Sample,,,,"
 
     assert office.import_accounts(typed(NEW), dry_run=True).directory_changes == 1
     refused(office.import_accounts, table)

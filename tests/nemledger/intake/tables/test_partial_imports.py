@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from nemledger import ColumnOptions, TextOptions
+from nemledger import ColumnOptions, Refused, TextOptions
 from tests.nemledger.intake.tables.office import refused, typed, usage, workbook
 from tests.support import interconnected
 
@@ -23,7 +23,7 @@ def rows_of(receipt):
     return list(csv.reader(io.StringIO(receipt.rejects.csv().decode("utf-8-sig"))))
 
 
-@pytest.mark.parametrize("slip", ["4OO", "-400", "4,00", "99999999999999999"])
+@pytest.mark.parametrize("slip", ["4OO", "-400", "9999999999"])
 def test_sound_accounts_are_stored_and_the_mended_rest_follows(office, slip):
     receipt = office.import_reads(typed(MONTH.format(slip)), partial=True)
 
@@ -68,7 +68,8 @@ def test_the_rows_handed_back_need_neither_their_file_nor_its_options(office):
     )
     receipt = office.import_reads(typed(table), columns=columns, ends="last-day", partial=True)
 
-    assert "decimal" in refused(office.import_reads, mended(receipt, "oops", 2500), text=TextOptions(decimal="comma"))
+    with pytest.raises(Refused, match="decimal comma"):
+        office.import_reads(mended(receipt, "oops", 2500), text=TextOptions(decimal="comma"))
     office.import_reads(mended(receipt, "oops", 2500))
     assert usage(office) == [("2024-01-02", "2024-02-02", 1234.125, 2.5)]
     assert office.customer_generator("007").reads[0].quality == "estimated"
@@ -78,6 +79,13 @@ def test_a_row_that_lost_its_zeros_takes_its_account_with_it(office):
     receipt = office.import_reads(typed(MONTH.format(400).replace("007,2024-02", "7,2024-02")), partial=True)
 
     assert (receipt.rejects.accounts, usage(office)) == (("007", "7"), [])
+
+
+@pytest.mark.parametrize("row", ["007,2024-02-10,1,234,", "007,2024-02-10,1,234.50"])
+def test_a_row_that_slipped_does_not_pass_when_it_comes_back_unmended(office, row):
+    receipt = office.import_payments(typed(f"account,date,amount,notes\nB,2024-02-10,5,\n{row}"), partial=True)
+
+    assert "the header names 4" in refused(office.import_payments, io.BytesIO(receipt.rejects.csv()))
 
 
 def test_a_doubt_about_the_whole_file_still_refuses_it(office):
@@ -100,7 +108,7 @@ def test_a_spreadsheet_runs_nothing_in_the_file_and_keeps_its_zeros(office):
 
 
 def test_more_faults_than_a_refusal_lists_are_all_handed_back(office):
-    office.append([interconnected(f"N{n}") for n in range(130)])
+    office.append([interconnected(f"N{n}", capacity_kw="0.1") for n in range(130)])
     rows = [f"N{n},2024-02-10,-5" for n in range(130)]
 
     receipt = office.import_payments(typed("\n".join(["account,date,amount", *rows, "B,2024-02-10,5"])), partial=True)
