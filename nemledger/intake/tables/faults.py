@@ -22,7 +22,7 @@ class Faults:
     def add(self, *problems: Problem) -> None:
         for problem in problems:
             self.problems.append(problem)
-            if problem.line in self.accounts:
+            if problem.line and problem.line in self.accounts:
                 self._set_aside.add(likeness(self.accounts[problem.line]))
             else:
                 self._is_fatal = True

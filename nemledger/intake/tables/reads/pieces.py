@@ -130,8 +130,11 @@ def _measures(table: Table, record: Record, cells: dict[str, Any]) -> Iterator[t
                 "Head its column delivered, received or net, as in --column delivered_kwh=HEADER, or add a register "
                 "column. If the file has net registers only, give --default register=net"
             )
-            report = table.fault if "register" in table.fields else table.refuse
-            report(record.line, next(iter(bare)), "it does not say which way the energy went", cure)
+            message = "it does not say which way the energy went"
+            if "register" not in table.fields:
+                table.refuse(record.line, next(iter(bare)), message, cure)
+            table.fault(record.line, "register", message, "Give the row's register, and its figures only once")
+            return
         given.setdefault(direction or "", {}).update(bare)
     for direction, figures in given.items():
         names = (f"{direction}_{{}}", "{}")
