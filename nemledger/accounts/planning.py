@@ -66,7 +66,8 @@ def plan_account(account: CustomerGenerator, book: RateBook, at: int, through: d
     now = replay(account, book)
     pending = postings(account, book, now, at)
     posted = [posting for posting in pending if posting.event.read_date <= through]
-    events: list[AnyEvent] = [*(posting.event for posting in posted), *write_offs(account, book, posted)]
+    bills = [posting.event for posting in posted]
+    events: list[AnyEvent] = [*bills, *write_offs(account, book, bills)]
     records = [Recorded(account.id, version, event, at) for version, event in enumerate(events, account.version + 1)]
     billed, unposted = account.extended(records) if records else account, pending[len(posted) :]
     summary = summarise(billed, book, now, unposted)

@@ -26,7 +26,8 @@ from nemledger.intake.events.json_lines import EventFile
 from nemledger.intake.plausibility import doubts
 from projections.bills.issued import balance_of
 from projections.bills.postings import postings
-from projections.bills.write_offs import write_offs
+from projections.bills.runs import is_write_off
+from projections.bills.write_offs import has_limit, write_offs
 from projections.causes.attribution import Attribution, attribute, changed_read_dates
 from projections.fold.editions import replay
 from tariffs.exact import NO_MONEY, cents, dollars, exact
@@ -152,7 +153,7 @@ def _behind_a_hold(found: Attribution) -> list[str]:
 
 
 def _to_write_off(account: CustomerGenerator, book: RateBook, at: int) -> Decimal:
-    if all(program.rules.back_billing_limit is None for versions in book.programs.values() for program in versions):
+    if not (has_limit(book) or any(map(is_write_off, account.live.values()))):
         return NO_MONEY
-    pending = postings(account, book, replay(account, book), at)
+    pending = [posting.event for posting in postings(account, book, replay(account, book), at)]
     return sum((each.amount for each in write_offs(account, book, pending)), NO_MONEY)

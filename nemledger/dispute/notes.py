@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from ledger.customer_generator import CustomerGenerator
-from ledger.events import RESERVED_PREFIX, AdjustmentPosted
+from ledger.events import AdjustmentPosted
 from nemledger.dispute.descriptions import describe, events_by_id
 from nemledger.dispute.election_notes import billing_notes, surplus_notes
 from nemledger.dispute.explanation import Note
 from nemledger.dispute.phrases import day, kwh, signed
 from nemledger.dispute.workings import Workings
+from projections.bills.runs import is_write_off
 from tariffs.exact import dollars
 from tariffs.pricing.riders import riders_in_force
 
@@ -30,7 +31,7 @@ def adjustment_notes(account: CustomerGenerator, bill: str, revision: int | None
         if not (isinstance(event, AdjustmentPosted) and event.bill == bill):
             continue
         text = f"An adjustment of {signed(event.amount)} is on the balance, and not in this total. {event.label}."
-        if not event.id.startswith(RESERVED_PREFIX):
+        if not is_write_off(event):
             yield Note("adjustment", text, None, (event.id,))
         elif revision and int(event.id.rpartition("#")[2].partition(":")[0]) <= revision:
             yield Note("write_off", text, None, (event.id,))

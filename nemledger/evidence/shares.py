@@ -22,7 +22,7 @@ from nemledger.evidence.checkpoints import Checkpoints
 from nemledger.evidence.derived import Summaries
 from nemledger.evidence.findings import Failure
 from nemledger.evidence.stored import LogReader, Span, query, scanning
-from nemledger.evidence.streams import CheckedStream, bill_failures, count_bills, rate_book_of
+from nemledger.evidence.streams import CheckedStream, count_bills, posting_failures, rate_book_of
 from projections.bills.verification import Folds
 from tariffs.exact import exact
 
@@ -121,4 +121,4 @@ def _audit_account(
         detail = f"The events of {quoted(account.account)} cannot be replayed ({why})."
         if not (stream.failures or stored_book.failures):
             tally.failures.append(Failure(kind="row", account=account.account, detail=detail))
-    tally.failures += bill_failures(folds, stream.damaged | stored_book.damaged)
+    tally.failures += posting_failures(folds, stream.damaged | stored_book.damaged)

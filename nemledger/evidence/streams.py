@@ -16,6 +16,7 @@ from ledger.storage import chain
 from ledger.storage.codec import from_row
 from nemledger.evidence.findings import Failure
 from projections.bills.verification import Folds, faulty_bills
+from projections.bills.write_offs.checking import faulty_write_offs
 
 COLUMN_TYPES = tuple(field.type for field in msgspec.structs.fields(Row))
 LAST_MOMENT = to_microseconds(datetime.max.replace(tzinfo=UTC))
@@ -105,6 +106,22 @@ def rate_book_of(checked: CheckedStream) -> RateBook:
 def bill_failures(folds: Folds, damaged: set[int]) -> Iterator[Failure]:
     for record, bill, detail in faulty_bills(folds, damaged):
         yield Failure(kind="bill", position=record.position, account=bill.account, bill=bill.bill, detail=detail)
+
+
+def posting_failures(folds: Folds, damaged: set[int]) -> Iterator[Failure]:
+    """The bills and then, since they rest on all of those being sound, the write-offs. No run may be cut short."""
+    failures = list(bill_failures(folds, damaged))
+    yield from failures
+    if failures or damaged:
+        return
+    account = folds.account.account
+    try:
+        for record, bill, detail in faulty_write_offs(folds.account, folds.book):
+            yield Failure(kind="bill", position=record.position, account=account, bill=bill, detail=detail)
+    except Exception as error:
+        # The rule trusts what `append` checked, and a changed row can hold anything.
+        detail = f"The write-offs cannot be computed again from what the log now holds ({type(error).__name__})."
+        yield Failure(kind="bill", account=account, detail=detail)
 
 
 def count_bills(rows: Iterable[Row]) -> int:

@@ -40,7 +40,7 @@ class Verification(msgspec.Struct, frozen=True, kw_only=True):
 def verify(file: File, ledger: Store | None = None) -> Verification:
     """`file` is a path or a binary stream. Raises `Refused` only if it is no bundle at all."""
     from nemledger.evidence.bundle_file import BundleFile
-    from nemledger.evidence.streams import bill_failures, check_stream, count_bills, rate_book_of
+    from nemledger.evidence.streams import check_stream, count_bills, posting_failures, rate_book_of
     from projections.bills.verification import Folds
 
     findings = Findings()
@@ -50,7 +50,7 @@ def verify(file: File, ledger: Store | None = None) -> Verification:
     own = check_stream(name, bundle.of_stream(name), bundle.faults)
     book = check_stream(RATE_BOOK, bundle.of_stream(RATE_BOOK), bundle.faults, is_whole=False)
     folds = Folds(CustomerGenerator(name, own.records), rate_book_of(book))
-    findings.add([*own.failures, *book.failures, *bill_failures(folds, own.damaged | book.damaged)])
+    findings.add([*own.failures, *book.failures, *posting_failures(folds, own.damaged | book.damaged)])
     later = None
     if ledger and bundle.account and bundle.sealed:
         findings.add(_differences(bundle, ledger, bundle.account, *bundle.sealed))
