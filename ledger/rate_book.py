@@ -21,6 +21,7 @@ from ledger.events import (
 )
 from ledger.records import RATE_BOOK, Recorded
 from ledger.stream import Stream
+from tariffs.export_prices import PriceList, PriceSet
 from tariffs.pricing.segments import Rate, RateVersion
 from tariffs.program import Rules, overridden, strands
 
@@ -65,9 +66,7 @@ class RateBook(Stream):
                 case PeakDemandDeclared():
                     self.peaks.setdefault(event.program, []).append(event)
         self.rates = {name: Rate(name, tuple(listed)) for name, listed in versions.items()}
-        self.export_prices = {
-            name: [event for event in published if event.export_prices] for name, published in self.prices.items()
-        }
+        self.export_prices = {name: _price_list(name, self.prices.get(name, ())) for name in self.programs}
         # A term runs from each account's own date, however early.
         expiries = (version.rules.expiry(date.min) for history in self.programs.values() for version in history)
         self.first_expiry = min(filter(None, expiries), default=date.max)
@@ -151,6 +150,11 @@ class RateBook(Stream):
         """The reverse: accounts that name any of these depend on the subject."""
         earlier = {("program", name) for name, _ in self._successions}
         return {subject, *(program for program in earlier if subject in self.with_successors([program]))}
+
+
+def _price_list(program: str, published: Sequence[ProgramPricesPublished]) -> PriceList:
+    sets = (PriceSet(event.id, event.effective, event.export_prices) for event in published if event.export_prices)
+    return PriceList(program, tuple(sets))
 
 
 def in_force(dated: Sequence[T], on: date) -> T | None:

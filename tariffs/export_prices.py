@@ -1,6 +1,10 @@
 """What exported kWh earn, as `ProgramPricesPublished` carries it."""
 
+from bisect import bisect_right
+from datetime import date
 from decimal import Decimal
+
+import msgspec
 
 from tariffs.schedule import Value
 
@@ -25,3 +29,20 @@ class ExportPrices(Value, frozen=True):
     def price_of(self, season: str, period: str) -> Decimal | None:
         named = self.by_period or {}
         return named.get(f"{season}/{period}", named.get(period, self.price))
+
+
+class PriceSet(msgspec.Struct, frozen=True):
+    id: str
+    effective: date
+    prices: ExportPrices
+
+
+class PriceList(msgspec.Struct, frozen=True, eq=False):
+    """A program's live sets of export prices, oldest first."""
+
+    program: str
+    sets: tuple[PriceSet, ...]
+
+    def on(self, day: date) -> PriceSet | None:
+        count = bisect_right(self.sets, day, key=lambda each: each.effective)
+        return self.sets[count - 1] if count else None

@@ -95,7 +95,7 @@ def monthly_minimum(line: Line, workings: Workings) -> Words:
     step = workings.step
     counted = [each.amount for each in step.statement.lines if each.kind in ("fixed", "demand", "energy", "carry")]
     least, so_far = minimum_charge(step.span), sum(counted, NO_MONEY)
-    if not step.floor:
+    if not step.standing.minimum:
         text = "Energy charges cannot come to less than nothing, so this line brings them back to zero."
         return text, f"{added_up([-line.amount, line.amount])} = {dollars(NO_MONEY)}", ()
     text = f"The rate's minimum for this read is {dollars(least)}, and the charges above come to {dollars(so_far)}."

@@ -10,29 +10,38 @@ from typing import ClassVar, Literal
 import msgspec
 
 from ledger.events import BillingElected
+from projections.fold.banking import Banked, through_the_bank, through_the_rollover
 from projections.fold.netting import Flows
 from projections.fold.period import SettlementPeriod
 from projections.fold.valuing import Valued
-from tariffs.exact import NO_MONEY, ZERO, cents, tidy
+from tariffs.exact import NO_MONEY, ZERO, cents
 from tariffs.pricing.segments import Span
 from tariffs.program import Rules
-from tariffs.statement import Line
+from tariffs.statement import Line, total_of
 
 
-class Banked(msgspec.Struct, frozen=True, gc=False):
-    """`left` is what remains to be priced. `added` goes by the name of the bank."""
+class Standing(msgspec.Struct, frozen=True, gc=False):
+    """What a read owes whatever was generated: its fixed and demand charges, and the rate's minimum."""
 
-    left: Flows
-    lines: list[Line]
-    added: Mapping[str, Decimal]
+    amount: Decimal
+    minimum: Decimal
+
+    @property
+    def floor(self) -> Decimal:
+        """What the minimum leaves for energy to make up."""
+        return max(NO_MONEY, self.minimum - self.amount)
 
 
 class Carried(msgspec.Struct, frozen=True, gc=False):
-    """`billed_kwh` are those that riders apply to. `kept` is the credit that this read adds to what is carried."""
+    """`billed_kwh` are those that riders apply to. `kept` is the credit that this read adds to what is carried.
+
+    `withheld` is credit that was not spent because the minimum charge would have taken its place.
+    """
 
     lines: list[Line]
     billed_kwh: Decimal
     kept: Decimal = NO_MONEY
+    withheld: Decimal = NO_MONEY
 
 
 class Carrying(msgspec.Struct, frozen=True):
@@ -44,14 +53,13 @@ class Carrying(msgspec.Struct, frozen=True):
     unit: ClassVar[Literal["kwh", "money"] | None] = None
 
     def in_kind(self, period: SettlementPeriod, flows: Flows, span: Span) -> Banked | None:
-        return None
+        return through_the_rollover(period, flows, self.rules) if period.rolled_left_kwh else None
 
-    def in_money(self, period: SettlementPeriod, valued: Valued, floor: Decimal) -> Carried:
-        """`floor` is what the minimum charge leaves for energy to make up."""
+    def in_money(self, period: SettlementPeriod, valued: Valued, standing: Standing) -> Carried:
         return Carried([], valued.kwh)
 
     def held(self, period: SettlementPeriod) -> Mapping[str, Decimal]:
-        """What stands to the customer's credit, by the name of its bank."""
+        """What this period's exports have left to the customer's credit, by the name of its bank."""
         return {"": -period.money}
 
     def _move(self, period: SettlementPeriod, label: str, amount: Decimal) -> list[Line]:
@@ -69,35 +77,11 @@ class KwhBank(Carrying, frozen=True):
     unit: ClassVar[Literal["kwh"]] = "kwh"
 
     def in_kind(self, period: SettlementPeriod, flows: Flows, span: Span) -> Banked:
-        bank = period.bank = period.bank.copy()
-        names = [cell.period.name for cell in span.cells]
-        added = dict.fromkeys(names, ZERO)
-        banked = drawn = ZERO
-        for name, kwh in zip(names, flows.exports, strict=True):
-            if kwh:
-                bank[name] = bank.get(name, ZERO) + kwh
-                added[name] += kwh
-                banked += kwh
-        # A bank under a name that the rate no longer has would otherwise be stranded.
-        strays = sorted(bank.keys() - names) if bank else []
-        to_price = []
-        for name, kwh in zip(names, flows.imports, strict=True):
-            for source in (name, *strays):
-                if kwh and (draw := min(kwh, bank.get(source, ZERO))):
-                    bank[source] -= draw
-                    kwh -= draw
-                    drawn += draw
-            to_price.append(kwh)
-        lines = [
-            Line("carry", label, tidy(kwh), "kWh", None, NO_MONEY, self.rules.clause("carry"), ())
-            for label, kwh in (("Added to the kWh bank", banked), ("Drawn from the kWh bank", -drawn))
-            if kwh
-        ]
-        return Banked(Flows(flows.delivered, flows.received, to_price, [ZERO] * len(names), flows.use), lines, added)
+        return through_the_bank(period, flows, span, self.rules)
 
-    def in_money(self, period: SettlementPeriod, valued: Valued, floor: Decimal) -> Carried:
+    def in_money(self, period: SettlementPeriod, valued: Valued, standing: Standing) -> Carried:
         period.billed_kwh += valued.kwh
-        if period.refundable is not None and valued.amount > floor:
+        if period.refundable is not None and valued.amount > (floor := standing.floor):
             period.refundable += valued.amount - floor
         return Carried([], valued.kwh)
 
@@ -110,17 +94,21 @@ class RunningBalance(Carrying, frozen=True):
 
     unit: ClassVar[Literal["money"]] = "money"
 
-    def in_money(self, period: SettlementPeriod, valued: Valued, floor: Decimal) -> Carried:
+    def in_money(self, period: SettlementPeriod, valued: Valued, standing: Standing) -> Carried:
         return Carried(self._move(period, "Deferred to the true-up", valued.amount), ZERO)
 
 
 class MonthlyCredit(Carrying, frozen=True):
-    """A negative energy amount is kept as credit, and a positive one draws on it."""
+    """Credit, carried in or just earned, pays what it may of this read. The rest is kept."""
 
     unit: ClassVar[Literal["money"]] = "money"
 
-    def in_money(self, period: SettlementPeriod, valued: Valued, floor: Decimal) -> Carried:
-        billed = max(valued.kwh, ZERO)
-        if valued.amount < ZERO:
-            return Carried(self._move(period, "Credit carried forward", valued.amount), billed, -valued.amount)
-        return Carried(self._move(period, "Credit applied", min(valued.amount, -period.money)), billed)
+    def in_money(self, period: SettlementPeriod, valued: Valued, standing: Standing) -> Carried:
+        energy = max(valued.amount, NO_MONEY)
+        earned = energy - valued.amount - total_of(valued.exports)
+        room = energy + standing.amount if self.rules.credit_pays == "charges" else energy
+        applied = payable = min(room, earned - period.money)
+        if not self.rules.minimum_uses_credit:
+            applied = min(payable, max(standing.amount + energy - standing.minimum, NO_MONEY))
+        lines = self._move(period, "Credit carried forward" if earned > applied else "Credit applied", applied - earned)
+        return Carried(lines, max(valued.kwh, ZERO), max(earned - applied, NO_MONEY), payable - applied)

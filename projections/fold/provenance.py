@@ -106,10 +106,11 @@ def _oldest_first(months: Sequence[_Month], in_kwh: bool) -> tuple[list[Origin],
 
 def _month(step: Step) -> _Month:
     before, after = step.before, step.after
-    added, kept = step.banked.added if step.banked else {"": step.carried.kept}, step.terms.carrying.held(after)
+    carrying = step.terms.carrying
+    added = step.banked.added if step.banked and carrying.unit == "kwh" else {"": step.carried.kept}
     refundable = None if after.refundable is None or before.refundable is None else after.refundable - before.refundable
     return _Month(
-        Origin(step.statement.end, step.statement.reads), added, kept, after.net_kwh - before.net_kwh,
+        Origin(step.statement.end, step.statement.reads), added, carrying.held(after), after.net_kwh - before.net_kwh,
         after.money - before.money, after.billed_kwh - before.billed_kwh, refundable,
     )  # fmt: skip
 

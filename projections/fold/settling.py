@@ -13,7 +13,7 @@ from projections.fold.period import SettlementPeriod, not_brought_forward
 from projections.fold.surplus import Surplus, compensate
 from tariffs.exact import NO_MONEY, ZERO, cents, tidy
 from tariffs.pricing.segments import DAYS_IN_A_MONTH, Span
-from tariffs.statement import Line, TrueUp, TrueUpReason, total_of
+from tariffs.statement import Carryover, Line, TrueUp, TrueUpReason, total_of
 
 BILLING_DAYS_IN_A_YEAR = 12 * DAYS_IN_A_MONTH
 
@@ -29,6 +29,10 @@ class Settled(msgspec.Struct, frozen=True):
     lines: list[Line] = []
     billed_kwh: Decimal = ZERO
     annual_minimum: Decimal | None = None
+
+    @property
+    def carryover(self) -> Carryover:
+        return Carryover(tidy(self.surplus.kwh) if self.surplus.disposition == "rolled_over" else ZERO, NO_MONEY, ZERO)
 
 
 class Settling(msgspec.Struct, frozen=True):
@@ -56,14 +60,15 @@ class Settling(msgspec.Struct, frozen=True):
 
 
 class EachRead(Settling, frozen=True):
-    """Where nothing is carried, each read is a period of its own, and its exports are its surplus."""
+    """Where nothing is carried, each read is a period of its own. Exports that have not been priced are its surplus."""
 
     has_true_ups: ClassVar[bool] = False
 
     def settle(
         self, period: SettlementPeriod, flows: Flows, span: Span, account: CustomerGenerator, book: RateBook
     ) -> Settled:
-        return Settled(self.surplus(tidy(sum(flows.exports, ZERO)), span.end, account, book))
+        unpaid = flows.exports if self.program.rules.exports_in_force == "surplus_rate" else ()
+        return Settled(self.surplus(tidy(sum(unpaid, ZERO)), span.end, account, book))
 
 
 class AtTrueUp(Settling, frozen=True):
@@ -81,7 +86,9 @@ class AtTrueUp(Settling, frozen=True):
         )
         lines = [line] if line else []
         annual_minimum = self._lift_to_annual_minimum(period, span, lines)
-        surplus = self.surplus(self._surplus_kwh(period), span.end, account, book)
+        surplus = self._surplus_of(period, span.end, account, book)
+        if surplus.disposition == "rolled_over" and not (reason == "annual" and self._takes_kwh_after(span, book)):
+            surplus = msgspec.structs.replace(surplus, disposition="forfeited")
         true_up = TrueUp(
             reason=reason,
             start=period.start,
@@ -91,7 +98,7 @@ class AtTrueUp(Settling, frozen=True):
             compensation=cents(-surplus.line.amount) if surplus.line else NO_MONEY,
             disposition=surplus.disposition,
             forfeited_kwh=tidy(surplus.kwh) if surplus.disposition == "forfeited" else ZERO,
-            forfeited_money=max(NO_MONEY, -period.money),
+            forfeited_money=self._forfeited_money(period),
             recs_kwh=tidy(surplus.kwh) if self._recs_pass_to_utility(surplus) else ZERO,
         )
         return Settled(surplus, true_up, lines, (line and line.quantity) or ZERO, annual_minimum)
@@ -99,8 +106,18 @@ class AtTrueUp(Settling, frozen=True):
     def _true_up_line(self, period: SettlementPeriod, clause: str) -> Line | None:
         return None
 
+    def _surplus_of(self, period: SettlementPeriod, on: date, account: CustomerGenerator, book: RateBook) -> Surplus:
+        return self.surplus(self._surplus_kwh(period), on, account, book)
+
     def _surplus_kwh(self, period: SettlementPeriod) -> Decimal:
-        return max(-period.net_kwh, ZERO)
+        return max(-period.used_kwh, ZERO)
+
+    def _forfeited_money(self, period: SettlementPeriod) -> Decimal:
+        return max(NO_MONEY, -period.money)
+
+    def _takes_kwh_after(self, span: Span, book: RateBook) -> bool:
+        following = book.program(self.program.name, span.end)
+        return following is not None and following.rules.nets_at_retail
 
     def _reason_to_close(self, span: Span, account: CustomerGenerator, book: RateBook) -> TrueUpReason | None:
         if account.termination and span.end == account.termination.date:

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from copy import copy
-from decimal import Decimal
 
 import msgspec
 
 from ledger.customer_generator import CustomerGenerator, Service
 from ledger.events import MeterRead
 from ledger.rate_book import RateBook
-from projections.fold.carrying import Banked, Carried
+from projections.fold.banking import Banked
+from projections.fold.carrying import Carried, Standing
 from projections.fold.netting import Flows
 from projections.fold.period import Handover, SettlementPeriod
 from projections.fold.prices import program_charge_lines
@@ -22,25 +22,24 @@ from tariffs.pricing import charges
 from tariffs.pricing.energy import minimum_charge
 from tariffs.pricing.riders import rider_lines
 from tariffs.pricing.segments import Span, span_of
-from tariffs.statement import Carryover, Line, Statement, total_of
-
-_NOTHING_CARRIED = Carryover(ZERO, NO_MONEY, ZERO)
+from tariffs.statement import Line, Statement, total_of
 
 
 class Step(msgspec.Struct, frozen=True):
     """A statement with each stage's workings, which `explain` puts into words.
 
-    `floor` is what the minimum charge leaves for energy to make up.
+    `reads` are those of the billing meters, and `production` is there only where it was billed from.
     `after` is the period with this read in it, before any true-up.
     """
 
     statement: Statement
     reads: Sequence[MeterRead]
+    production: MeterRead | None
     service: Service
     span: Span
     terms: Terms
     parts: Sequence[charges.Part]
-    floor: Decimal
+    standing: Standing
     flows: Flows
     banked: Banked | None
     valued: Valued
@@ -74,28 +73,31 @@ def bill_read(
     """`reads` are the meters of one read period. Raises `Unknown` where a figure cannot be known."""
     start, end = reads[0].start, reads[0].end
     period, rules, service = copy(before), terms.program.rules, account.service_on(start)
-    terms.netting.require_every_meter(reads, service)
+    reads, production = terms.netting.meters(reads, service)
     span = span_of(book.rate(service.rate), start, end)
 
-    flows = terms.netting.net(reads, span)
+    flows = terms.netting.net(reads, production, span)
     delivered, received = tidy(sum(flows.delivered, ZERO)), tidy(sum(flows.received, ZERO))
-    parts = charges.fixed_parts(span, len(reads) if rules.fixed_per_meter else 1, service.service_amps, flows.use)
+    meters = len(reads) if rules.fixed_per_meter else 1
+    parts = charges.fixed_parts(span, meters, service.capacity_kw, service.service_amps, flows.use)
     parts += charges.demand_parts(span, reads, rules.timezone)
     lines = charges.lines_from(parts, span, rules)
-    standing = total_of(lines)
-    floor = max(NO_MONEY, least - standing) if (least := minimum_charge(span)) else NO_MONEY
+    standing = Standing(total_of(lines), minimum_charge(span))
 
     banked = terms.carrying.in_kind(period, flows, span)
     valued = terms.valuing.value(banked.left if banked else flows, span)
-    carried = terms.carrying.in_money(period, valued, floor)
-    lines += valued.energy + banked.lines + carried.lines if banked else valued.energy + carried.lines
-    energy, lift = valued.amount + total_of(carried.lines), NO_MONEY
-    if energy < floor:
-        lift = floor - energy
+    carried = terms.carrying.in_money(period, valued, standing)
+    # Where nothing is carried, exports are bought outright, and stand outside the charges.
+    netted, bought = (valued.exports, ()) if terms.carrying.unit else ((), valued.exports)
+    lines += (*valued.energy, *netted, *(banked.lines if banked else ()), *carried.lines)
+    charged, lift = total_of(lines), NO_MONEY
+    if charged < standing.minimum:
+        charged, lift = standing.minimum, standing.minimum - charged
         lines.append(
             Line("minimum", "Minimum charge", None, None, None, lift, rules.clause("minimum"), (span.last.id,))
         )
-    charged, billed, cash_surplus = standing + energy + lift, carried.billed_kwh, NO_MONEY
+    lines += bought
+    billed, cash_surplus = carried.billed_kwh, NO_MONEY
     period.gather(delivered - received, charged, lift, span.billing_days)
 
     if settled := terms.settling.settle(period, flows, span, account, book):
@@ -117,7 +119,7 @@ def bill_read(
         program=terms.program.name,
         rate=service.rate,
         # Sorted, because the order in which meters arrived must not show.
-        reads=tuple(sorted([read.id for read in reads])),
+        reads=tuple(sorted([read.id for read in (*reads, production) if read])),
         delivered_kwh=delivered,
         received_kwh=received,
         lines=tuple(lines),
@@ -125,9 +127,10 @@ def bill_read(
         cash_surplus=cash_surplus,
         payment_due=rules.payment == "monthly" or settled is not None,
         final=account.termination is not None and end == account.termination.date,
-        carryover=_NOTHING_CARRIED if settled else period.carryover,
+        carryover=settled.carryover if settled else period.carryover,
         true_up=settled.true_up if settled else None,
     )
     return Step(
-        statement, reads, service, span, terms, parts, floor, flows, banked, valued, carried, settled, before, period
-    )
+        statement, reads, production, service, span, terms, parts, standing,
+        flows, banked, valued, carried, settled, before, period,
+    )  # fmt: skip

@@ -10,6 +10,7 @@ from ledger.events import SurplusElected
 from ledger.rate_book import Program, RateBook
 from projections.fold.prices import surplus_rate
 from tariffs.exact import cents, tidy
+from tariffs.program import Rules, SurplusOption
 from tariffs.statement import Disposition, Line
 
 
@@ -30,11 +31,20 @@ def compensate(
     option, election = rules.surplus, None
     if option == "elected":
         election = latest(account.surplus_elections, cutoff)
-        option = election.option if election and (election.w9 or not rules.needs_w9) else "none"
+        option = asked_for(election, rules)
     if not kwh or option == "none":
         return Surplus(kwh, "forfeited" if kwh else "none", cutoff, election, None)
+    if option == "rollover":
+        return Surplus(kwh, "rolled_over", cutoff, election, None)
     price, source = surplus_rate(book, program, read_date)
     label = "Net surplus compensation" if option == "payment" else "Net surplus credit"
     sources = (source, election.id) if election else (source,)
     line = Line("surplus", label, tidy(-kwh), "kWh", price, cents(-kwh * price), rules.clause("surplus"), sources)
     return Surplus(kwh, option, cutoff, election, line)
+
+
+def asked_for(election: SurplusElected | None, rules: Rules) -> SurplusOption:
+    """An election that is incomplete, or that the program does not offer, counts as one for nothing."""
+    if election and rules.offers(election.option) and (election.w9 or not rules.needs_w9):
+        return election.option
+    return "none"

@@ -7,14 +7,17 @@ import msgspec
 from ledger.customer_generator import CustomerGenerator, latest
 from ledger.rate_book import Program, RateBook
 from projections.fold.carrying import Carrying, KwhBank, MonthlyCredit, RunningBalance
-from projections.fold.netting import Netting, NotNetted, OverTheRead
+from projections.fold.netting import Gross, Netting, NotNetted, OverTheRead
 from projections.fold.period import Handover, SettlementPeriod
 from projections.fold.settling import AtTrueUp, EachRead, Settling
-from projections.fold.true_ups import BankIsSurplus, BillTheYear, RefundEarlierMonths
-from projections.fold.valuing import AsSurplus, SignedEnergy, Valuing
+from projections.fold.true_ups import BankIsSurplus, BillTheYear, ExportsWerePaid, PayOutCredit, RefundEarlierMonths
+from projections.fold.valuing import AsSurplus, AtExportPrices, AtRetail, SignedEnergy, Valuing
 from tariffs.calendar import next_due_date
 from tariffs.program import Rules
 from tariffs.statement import Unknown
+
+_NETTINGS = {"read": OverTheRead, "none": NotNetted, "gross": Gross}
+_VALUINGS = {"retail": AtRetail, "export_prices": AtExportPrices, "surplus_rate": AsSurplus}
 
 
 class Terms(msgspec.Struct, frozen=True):
@@ -57,10 +60,16 @@ def terms_of(account: CustomerGenerator, book: RateBook, period: SettlementPerio
     if period.amended_on:
         program, start = book.amended(program, period.amended_on), period.amended_on
         rules = program.rules
-    netting, valuing = (NotNetted, AsSurplus) if rules.carry == "none" else (OverTheRead, SignedEnergy)
+    valuing = SignedEnergy if rules.nets_at_retail else _VALUINGS[rules.exports_in_force]
     carrying, settling = _carried_and_settled(rules, wants_annual)
     due = next_due_date(rules.settlement, connected, max(start, connected))
-    return Terms(program, netting(rules), valuing(rules), carrying(rules, election), settling(program, due, deadline))
+    return Terms(
+        program,
+        _NETTINGS[rules.netting_in_force](rules),
+        valuing(rules, book.export_prices[program.name]),
+        carrying(rules, election),
+        settling(program, due, deadline),
+    )
 
 
 def _carried_and_settled(rules: Rules, wants_annual: bool) -> tuple[type[Carrying], type[Settling]]:
@@ -68,7 +77,11 @@ def _carried_and_settled(rules: Rules, wants_annual: bool) -> tuple[type[Carryin
         return Carrying, EachRead
     if rules.carry == "kwh":
         return KwhBank, BankIsSurplus if rules.leftover_kwh == "surplus" else RefundEarlierMonths
-    return (RunningBalance, BillTheYear) if wants_annual else (MonthlyCredit, AtTrueUp)
+    if wants_annual:
+        return RunningBalance, BillTheYear
+    if rules.leftover_money == "pay":
+        return MonthlyCredit, PayOutCredit
+    return MonthlyCredit, ExportsWerePaid if rules.exports_in_force == "export_prices" else AtTrueUp
 
 
 def _program(account: CustomerGenerator, book: RateBook, start: date) -> Program:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 import msgspec
+from msgspec.structs import replace
 
 from tariffs.exact import ZERO, cents, tidy
 from tariffs.pricing.segments import Segment, Span
@@ -22,17 +23,24 @@ class Part(msgspec.Struct, frozen=True, gc=False):
     price: Decimal
     count: Decimal | int
     daily: bool = False
+    per_kw: bool = False
+
+    def is_like(self, other: "Part") -> bool:
+        return self is other or replace(self, segment=other.segment) == other
 
 
-def fixed_parts(span: Span, meters: int, service_amps: Decimal | None, kwh: Decimal) -> list[Part]:
+def fixed_parts(
+    span: Span, meters: int, capacity_kw: Decimal, service_amps: Decimal | None, kwh: Decimal
+) -> list[Part]:
     return [
         Part(
             "fixed",
             charge.label,
             segment,
             _amount(charge, span, service_amps, kwh),
-            meters,
+            capacity_kw if charge.per_kw else meters,
             charge.per == "day",
+            charge.per_kw,
         )
         for segment in span.segments
         for charge in segment.version.schedule.fixed
@@ -71,7 +79,7 @@ def _line(parts: list[Part], span: Span, rules: Rules) -> Line:
     for part in parts:
         total += part.price * (part.count * part.segment.days * (span.month_days if part.daily else 1))
         days += part.segment.days
-        alike = alike and (part.price, part.count, part.daily) == (first.price, first.count, first.daily)
+        alike = alike and part.is_like(first)
         if part.segment.version.id not in sources:
             sources += (part.segment.version.id,)
     amount, clause = cents(total / span.month_days), rules.clause(first.kind)
@@ -83,7 +91,9 @@ def _line(parts: list[Part], span: Span, rules: Rules) -> Line:
             "kW" if days == span.month_days else "kW-month",
         )
     elif first.daily:
-        quantity, unit = Decimal(first.count * days), "day"
+        quantity, unit = tidy(Decimal(first.count * days)), "kW-day" if first.per_kw else "day"
+    elif first.per_kw:
+        quantity, unit = tidy(first.count * span.months(days)), "kW-month"
     else:
         quantity, unit = span.months(int(first.count) * days), "month"
     return Line(first.kind, first.label, quantity, unit, first.price, amount, clause, sources)

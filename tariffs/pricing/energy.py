@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from tariffs.exact import NO_MONEY, ZERO, cents, tidy, to_watt_hour
 from tariffs.pricing.segments import Cell, Span
-from tariffs.statement import Line
+from tariffs.statement import Line, LineKind
 
 
-def energy_lines(span: Span, kwh_by_cell: Sequence[Decimal], clause: str) -> list[Line]:
+def energy_lines(span: Span, kwh_by_cell: Sequence[Decimal], clause: str, kind: LineKind = "energy") -> list[Line]:
     """Negative kWh walk the same tiers, and give negative lines."""
     lines = []
     for cell, kwh in zip(span.cells, kwh_by_cell, strict=True):
@@ -16,12 +16,13 @@ def energy_lines(span: Span, kwh_by_cell: Sequence[Decimal], clause: str) -> lis
             continue
         size, below, sources = abs(kwh), ZERO, (cell.segment.version.id,)
         limits = tier_limits(cell, kwh, span, kwh_by_cell)
+        labels = cell.export_labels if kind == "export" else cell.labels
         for number, tier in enumerate(cell.period.tiers):
             top = min(size, limits[number]) if number < len(limits) else size
             if top > below:
                 quantity = tidy((top - below).copy_sign(kwh))
                 amount = cents(quantity * tier.price)
-                lines.append(Line("energy", cell.labels[number], quantity, "kWh", tier.price, amount, clause, sources))
+                lines.append(Line(kind, labels[number], quantity, "kWh", tier.price, amount, clause, sources))
                 below = top
     return lines
 

@@ -1,6 +1,6 @@
 """Sort intervals into cells by their local start time. Loaded only when a read has intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffs.calendar import local_midnight
-from tariffs.exact import ZERO
 from tariffs.pricing.segments import Segment, Span
 from tariffs.schedule import DemandCharge, Period
 from tariffs.statement import Unknown
@@ -19,7 +18,7 @@ from tariffs.usage import Intervals, Series
 
 Indexes = NDArray[np.intp]
 
-_HOURS = 24
+HOURS = 24
 _DTYPES: dict[int, np.dtype[np.integer]] = {
     1: np.dtype("<u1"),
     2: np.dtype("<u2"),
@@ -28,18 +27,29 @@ _DTYPES: dict[int, np.dtype[np.integer]] = {
 }
 
 
+class Grouping:
+    """Adds a read's intervals up by group. `owners` gives each interval's group, as a number below `count`."""
+
+    def __init__(self, owners: Indexes, count: int, timezone: str) -> None:
+        self._order, self._timezone = np.argsort(owners, kind="stable"), timezone
+        occupied, self._starts = np.unique(owners[self._order], return_index=True)
+        self._empty = sorted(set(range(count)) - set(occupied.tolist()))
+
+    def sums(self, series: Series) -> list[int]:
+        values = _values(series, len(self._order), self._timezone).take(self._order)
+        sums: list[int] = np.add.reduceat(values.astype(np.int64), self._starts).tolist()
+        for group in self._empty:
+            sums.insert(group, 0)
+        return sums
+
+
 def kwh_by_cell(intervals: Intervals, span: Span, timezone: str) -> tuple[list[Decimal], list[Decimal]]:
     """Delivered and received kWh for each of the span's cells."""
-    order, starts, empty = _grouping(span, timezone, intervals.minutes)
-    unit = intervals.kwh(1)
-    directions = []
-    for series in (intervals.delivered_wh, intervals.received_wh):
-        sums = np.add.reduceat(_values(series, len(order), timezone).take(order).astype(np.int64), starts)
-        kwh = [unit * units for units in sums.tolist()]
-        for cell in empty:
-            kwh.insert(cell, ZERO)
-        directions.append(kwh)
-    return directions[0], directions[1]
+    grouping, unit = _by_cell(span, timezone, intervals.minutes), intervals.kwh(1)
+    return (
+        [unit * units for units in grouping.sums(intervals.delivered_wh)],
+        [unit * units for units in grouping.sums(intervals.received_wh)],
+    )
 
 
 def highest_kw(meters: Sequence[Intervals], span: Span, timezone: str, charge: DemandCharge) -> Decimal:
@@ -76,44 +86,47 @@ def _values(series: Series, expected: int, timezone: str) -> NDArray[np.integer]
 
 
 @lru_cache(maxsize=1024)
-def _grouping(span: Span, timezone: str, minutes: int) -> tuple[Indexes, Indexes, list[int]]:
-    """An order that puts each cell's intervals together, where each group starts, and the cells with none."""
-    parts, first_cell = [], 0
+def _by_cell(span: Span, timezone: str, minutes: int) -> Grouping:
+    segments = zip(span.segments, cells_by_slot(span), strict=True)
+    owners = np.concatenate([cells[_slots(segment, timezone, minutes)] for segment, cells in segments])
+    return Grouping(owners, len(span.cells), timezone)
+
+
+def cells_by_slot(span: Span) -> Iterator[Indexes]:
+    """For each segment, the number of the cell that takes each slot."""
+    first_cell = 0
     for segment in span.segments:
         periods = segment.season.periods
-        owner = np.full(2 * _HOURS, len(periods) - 1)
+        owner = np.full(2 * HOURS, len(periods) - 1)
         for number in reversed(range(len(periods))):
             owner[_claimed(periods[number])] = number
-        parts.append(first_cell + owner[_slots(segment, timezone, minutes)])
+        yield first_cell + owner
         first_cell += len(periods)
-    cells = np.concatenate(parts)
-    order = np.argsort(cells, kind="stable")
-    occupied, starts = np.unique(cells[order], return_index=True)
-    return order, starts, sorted(set(range(first_cell)) - set(occupied.tolist()))
 
 
 def _claimed(holder: Period | DemandCharge) -> NDArray[np.bool_]:
-    claimed = np.zeros(2 * _HOURS, dtype=np.bool_)
-    for offset, hours in ((0, holder.weekday_hours), (_HOURS, holder.weekend_hours)):
+    claimed = np.zeros(2 * HOURS, dtype=np.bool_)
+    for offset, hours in ((0, holder.weekday_hours), (HOURS, holder.weekend_hours)):
         for opens, closes in hours:
             claimed[offset + opens : offset + closes] = True
     return claimed
 
 
 def _slots(segment: Segment, timezone: str, minutes: int) -> Indexes:
+    return np.concatenate([slots_of(segment, day, timezone, minutes) for day in segment.dates()])
+
+
+def slots_of(segment: Segment, day: date, timezone: str, minutes: int) -> Indexes:
     """Each interval's local hour, plus 24 on a weekend or holiday."""
-    holidays = frozenset(segment.version.schedule.holidays)
-    days = (segment.start + timedelta(number) for number in range(segment.days))
-    return np.concatenate(
-        [_hours(day, timezone, minutes) + _HOURS * (day.weekday() >= 5 or day in holidays) for day in days]
-    )
+    is_weekend = day.weekday() >= 5 or day in segment.version.schedule.holidays
+    return _hours(day, timezone, minutes) + HOURS * is_weekend
 
 
 @lru_cache(maxsize=4096)
 def _hours(day: date, timezone: str, minutes: int) -> Indexes:
     opens, closes = local_midnight(day, timezone), local_midnight(day + timedelta(1), timezone)
-    if closes - opens == _HOURS * 3600:
-        return np.arange(_HOURS, dtype=np.intp).repeat(60 // minutes)
+    if closes - opens == HOURS * 3600:
+        return np.arange(HOURS, dtype=np.intp).repeat(60 // minutes)
     zone = ZoneInfo(timezone)
     moments = range(opens, closes, 60 * minutes)
     return np.array([datetime.fromtimestamp(moment, zone).hour for moment in moments], dtype=np.intp)

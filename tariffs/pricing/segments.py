@@ -1,7 +1,7 @@
 """Cut a read period wherever a new version of its rate, or another season, starts."""
 
 from bisect import bisect_right
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from itertools import pairwise
@@ -37,6 +37,9 @@ class Segment(msgspec.Struct, frozen=True, eq=False):
     version: RateVersion
     season: Season
 
+    def dates(self) -> list[date]:
+        return [self.start + timedelta(number) for number in range(self.days)]
+
 
 class Cell(msgspec.Struct, frozen=True, eq=False):
     """One time-of-use period of one segment, with its tier limits scaled to the segment."""
@@ -45,6 +48,10 @@ class Cell(msgspec.Struct, frozen=True, eq=False):
     period: Period
     limits: tuple[Decimal, ...]
     labels: tuple[str, ...]
+
+    @property
+    def export_labels(self) -> tuple[str, ...]:
+        return tuple(label.replace("Energy", "Export credit", 1) for label in self.labels)
 
 
 class Span(msgspec.Struct, frozen=True, eq=False):

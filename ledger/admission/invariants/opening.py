@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
 
+from ledger.admission.invariants import rollover
 from ledger.admission.invariants.violation import Violation
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
@@ -65,7 +66,7 @@ def violations(account: CustomerGenerator, book: RateBook) -> Iterator[Violation
             message = f"read {quoted(read.id)} starts on {read.start}, and the old system billed up to {opening.date}"
             yield Violation(read, "start", message, "Leave out the reads that were already billed", opening)
     if program := opening_program(account, book):
-        for field, message in _faults(opening, account, book, program.rules):
+        for field, message in (*_faults(opening, account, book, program.rules), *rollover.faults(account, program)):
             cure = "Take it from the old system's last statement. To change a stored BroughtForward, replace it"
             yield Violation(opening, field, message, cure)
 
@@ -150,11 +151,13 @@ def _missing_for_kwh(
         )
     for name in sorted((opening.kwh_by_period or {}).keys() - names):
         yield "kwh_by_period", f"{quoted(name)} is not one of the rate's periods, {', '.join(sorted(names))}"
-    billed = banked + (opening.net_kwh or ZERO)
+    # kWh that were drawn from a rollover were used, and not billed.
+    drawn = (opening.rolled_in_kwh or ZERO) - (opening.rolled_left_kwh or ZERO)
+    billed = banked + (opening.net_kwh or ZERO) - drawn
     if billed < 0:
         yield (
             "net_kwh",
-            f"a net of {figure(billed - banked)} kWh would have banked more than {figure(banked)} kWh",
+            f"a net of {figure(opening.net_kwh or ZERO)} kWh would have banked more than {figure(banked)} kWh",
         )
     elif billed and opening.refundable is None and opening.net_kwh is not None and rules.leftover_kwh == "refund":
         yield (

@@ -1,7 +1,6 @@
 """Rules of one program that cannot stand together: they would pay twice, or mean nothing."""
 
 from collections.abc import Collection, Iterator
-from datetime import date
 from itertools import pairwise
 
 from ledger.admission.invariants.violation import Violation, named
@@ -65,16 +64,15 @@ def _stranding(before: Program, after: Program, book: RateBook) -> Iterator[Viol
 
 
 def _hourly_prices_without_hours(versions: list[Program], book: RateBook) -> Iterator[Violation]:
-    sets = book.export_prices.get(versions[0].name, [])
-    for prices, replaced in zip(sets, [*(later.effective for later in sets[1:]), date.max], strict=False):
-        if not (prices.export_prices and prices.export_prices.by_hour):
-            continue
-        for version, amended in zip(versions, [*(later.effective for later in versions[1:]), date.max], strict=True):
-            start = max(prices.effective, version.effective)
-            if version.rules.netting_in_force == "read" and start < min(replaced, amended):
-                message = (
-                    f"the by_hour prices of {named(prices)} need netting = none or gross, "
-                    f"and on {start} the program has netting = read, which keeps no hours"
-                )
-                cure = "Publish price or by_period for those days, or change the netting"
-                yield Violation(prices, "export_prices", message, cure, book.live[version.source])
+    name = versions[0].name
+    prices = book.export_prices[name]
+    for day in sorted({each.effective for each in versions} | {each.effective for each in prices.sets}):
+        published, version = prices.on(day), book.program(name, day)
+        if published and version and published.prices.by_hour and version.rules.netting_in_force == "read":
+            event = book.live[published.id]
+            message = (
+                f"the by_hour prices of {named(event)} need netting = none or gross, "
+                f"and on {day} the program has netting = read, which keeps no hours"
+            )
+            cure = "Publish price or by_period for those days, or change the netting"
+            yield Violation(event, "export_prices", message, cure, book.live[version.source])
