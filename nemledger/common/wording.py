@@ -29,17 +29,16 @@ def arithmetic(line: Line) -> str:
         return ""
     if line.unit == "$" and line.price is not None:
         return f"{figure(line.price * 100)}% of {dollars(line.quantity)}"
-    plural = "s" if line.unit in ("month", "day", "kW-month") and line.quantity != 1 else ""
+    plural = "s" if line.unit in ("month", "day", "kW-month", "kW-day") and line.quantity != 1 else ""
     quantity = f"{figure(line.quantity)} {line.unit}{plural}"
     return quantity if line.price is None else f"{quantity} × {dollars(line.price)}"
 
 
 def carried(carryover: Carryover) -> str:
-    if carryover.kwh:
-        return f"{figure(carryover.kwh)} kWh banked"
+    parts = [f"{figure(carryover.kwh)} kWh banked"] if carryover.kwh else []
     if carryover.money:
-        return f"{dollars(carryover.money.copy_abs())} {'owed' if carryover.money > 0 else 'credit'}"
-    return "nothing"
+        parts.append(f"{dollars(carryover.money.copy_abs())} {'owed' if carryover.money > 0 else 'credit'}")
+    return " and ".join(parts) or "nothing"
 
 
 def true_up_sentences(true_up: TrueUp) -> list[str]:
@@ -52,9 +51,12 @@ def true_up_sentences(true_up: TrueUp) -> list[str]:
     outcomes = {
         "payment": f"{surplus} earned {earned}, which the customer may take as a payment.",
         "bill_credit": f"{surplus} earned a credit of {earned}.",
+        "rolled_over": f"{surplus} were rolled over, to cover use in the next period.",
         "forfeited": f"{surplus} stayed with the utility, unpaid.",
     }
-    if true_up.disposition in outcomes:
+    if true_up.compensation and not true_up.surplus_kwh:
+        sentences.append(f"An unused credit of {earned} is the customer's, to take as a payment.")
+    elif true_up.disposition in outcomes:
         sentences.append(outcomes[true_up.disposition])
     if true_up.forfeited_money:
         sentences.append(f"An unused credit of {dollars(true_up.forfeited_money)} was reset to zero.")

@@ -5,13 +5,11 @@ from decimal import Decimal
 
 from ledger.events import ProgramPricesPublished
 from nemledger.common import wording
-from nemledger.dispute.phrases import added_up, count, day, kwh, listed
+from nemledger.dispute.phrases import added_up, count, day, kwh
 from nemledger.dispute.workings import Workings
-from projections.fold.netting import NotNetted
 from projections.fold.provenance import Origin
 from tariffs.exact import NO_MONEY, dollars, figure
 from tariffs.pricing.charges import Part
-from tariffs.pricing.energy import minimum_charge, tier_limits
 from tariffs.pricing.riders import riders_in_force
 from tariffs.pricing.segments import Span
 from tariffs.statement import Line
@@ -41,7 +39,9 @@ def fixed_or_demand(line: Line, workings: Workings) -> Words:
         sentences = [_demand(parts[0])]
     else:
         sentences = ["A fixed charge, owed whatever was generated.", *_band(parts[0], workings)]
-        if parts[0].count != 1:
+        if parts[0].per_kw:
+            sentences.append(f"It is charged for each of the {figure(step.service.capacity_kw)} kW installed.")
+        elif parts[0].count != 1:
             sentences.append(f"It is charged for each of {parts[0].count} meters.")
     if step.span.days != step.span.month_days and not parts[0].daily:
         sentences.append(_prorated(step.span))
@@ -56,45 +56,9 @@ def fixed_or_demand(line: Line, workings: Workings) -> Words:
     return " ".join(sentences), product(line, factors), ()
 
 
-def energy(line: Line, workings: Workings) -> Words:
-    step = workings.step
-    assert line.quantity is not None and line.price is not None
-    number, cell = next((n, cell) for n, cell in enumerate(step.span.cells) if line.label in cell.labels)
-    taken, given, priced = step.flows.delivered[number], step.flows.received[number], step.valued.priced[number]
-    hours = f" in {cell.period.name} hours" if len(cell.segment.season.periods) > 1 else ""
-    segment, is_cut = cell.segment, len(step.span.segments) > 1
-    dates = f"From {day(segment.start)} to {day(segment.end)}" if is_cut else ""
-    when = f"{dates}{hours} the".strip()
-    when = when[0].upper() + when[1:]
-    if isinstance(step.terms.netting, NotNetted):
-        sentences = [f"{when} grid delivered {kwh(taken)}. This program charges for all of it."]
-    else:
-        net = f"net use of {kwh(taken - given)}" if taken >= given else f"a net export of {kwh(given - taken)}"
-        measured = f"grid delivered {kwh(taken)} and received {kwh(given)}:"
-        sentences = [f"{when} {'meter showed' if any(read.net_only for read in step.reads) else measured} {net}."]
-        if priced != taken - given:
-            sentences.append(f"The bank covered {kwh(taken - given - priced)}, which leaves {kwh(priced)}.")
-    if is_cut and any(read.intervals is None for read in step.reads):
-        sentences.append("The read spans a change of rate or season, so its kWh are shared out by days.")
-    tier, limits = cell.labels.index(line.label), tier_limits(cell, priced, step.span, step.valued.priced)
-    amount, verb = kwh(line.quantity.copy_abs()), "credited" if line.quantity < 0 else "charged"
-    if limits:
-        over = [f"over {kwh(limits[tier - 1])}"] if tier else []
-        within = listed(over + ([f"up to {kwh(limits[tier])}"] if tier < len(limits) else []))
-        sentences.append(f"Tier {tier + 1} ({within}) takes {amount}, {verb} at {dollars(line.price)} a kWh.")
-        if tuple(limits) != cell.limits:
-            sentences.append("The tier limits are this period's share of limits that all hours have in common.")
-        elif list(limits) != [each.up_to_kwh for each in cell.period.tiers[:-1]]:
-            sentences.append(f"The rate's tier limits are scaled to {count(segment.days, 'day')}.")
-    else:
-        sentences.append(f"That is {verb} at {dollars(line.price)} a kWh.")
-    return " ".join(sentences), product(line), ()
-
-
 def monthly_minimum(line: Line, workings: Workings) -> Words:
-    step = workings.step
-    counted = [each.amount for each in step.statement.lines if each.kind in ("fixed", "demand", "energy", "carry")]
-    least, so_far = minimum_charge(step.span), sum(counted, NO_MONEY)
+    step, least = workings.step, workings.step.standing.minimum
+    so_far = least - line.amount
     if not step.standing.minimum:
         text = "Energy charges cannot come to less than nothing, so this line brings them back to zero."
         return text, f"{added_up([-line.amount, line.amount])} = {dollars(NO_MONEY)}", ()
@@ -129,7 +93,13 @@ def rider(line: Line, workings: Workings) -> Words:
         "all": "A percentage of all the charges above, including fees and earlier riders.",
     }[price_of[line.price].base]
     if line.unit == "$" and step.surplus and step.surplus.line:
-        text += " Surplus compensation is left out."
+        text += " Surplus compensation is left out." if step.surplus.kwh else " The credit paid out is left out."
+    if line.unit == "$" and step.valued.exports:
+        text += (
+            " Export credit counts as far as it was used."
+            if step.terms.carrying.unit
+            else " Export credit is left out."
+        )
     return text + (" A refund gives its share back." if line.quantity < 0 else ""), product(line), ()
 
 
@@ -145,7 +115,7 @@ def _band(part: Part, workings: Workings) -> list[str]:
     if charge.by == "service_amps" and step.service.service_amps is not None:
         return [f"Its amount goes by the size of the service, which is {figure(step.service.service_amps)} amps."]
     if charge.by == "daily_kwh":
-        what = "delivered" if isinstance(step.terms.netting, NotNetted) else "net"
+        what = {"read": "net", "none": "delivered", "gross": "used"}[workings.rules.netting_in_force]
         return [f"Its amount goes by daily use: {kwh(step.flows.use)} {what} over {count(step.span.days, 'day')}."]
     return []
 
@@ -153,9 +123,9 @@ def _band(part: Part, workings: Workings) -> list[str]:
 def _factors(part: Part, days: int, span: Span) -> str:
     if part.kind == "demand":
         return f"{figure(Decimal(part.count))} kW × {dollars(part.price)} × {_months(days, span)}"
-    meters = f" × {part.count} meters" if part.count != 1 else ""
+    times = f" × {figure(Decimal(part.count))} {'kW' if part.per_kw else 'meters'}"
     length = f"a day × {days} day{'s' * (days != 1)}" if part.daily else f"a month × {_months(days, span)}"
-    return f"{dollars(part.price)} {length}{meters}"
+    return f"{dollars(part.price)} {length}{times if part.per_kw or part.count != 1 else ''}"
 
 
 def _months(days: int, span: Span) -> str:

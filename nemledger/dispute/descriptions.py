@@ -13,7 +13,12 @@ from projections.bills.issued import totals_of
 from tariffs.exact import dollars, figure
 from tariffs.usage import totals
 
-SURPLUS_OPTIONS = {"payment": "a payment", "bill_credit": "a credit on the bill", "none": "no compensation"}
+SURPLUS_OPTIONS = {
+    "payment": "a payment",
+    "bill_credit": "a credit on the bill",
+    "rollover": "a rollover as kWh",
+    "none": "no compensation",
+}
 
 
 def events_by_id(*streams: Stream) -> dict[str, AnyEvent]:
@@ -71,7 +76,7 @@ def _dated(event: events.DatedEvent) -> str:
     match event:
         case events.Interconnected():
             facility = f"{figure(event.capacity_kw)} kW {spaced(event.technology)}, {spaced(event.customer_class)}"
-            return f"Interconnected on {on}: {facility}, program {event.program}, rate {event.rate}"
+            return f"Interconnected on {on}: {facility}, program {event.program}, rate {event.rate}{_production(event)}"
         case events.SurplusElected():
             extras = (", W-9 on file" if event.w9 else "") + (", RECs transferred" if event.transfer_recs else "")
             return f"Election of {on}: {SURPLUS_OPTIONS[event.option]} for surplus{extras}"
@@ -83,7 +88,7 @@ def _dated(event: events.DatedEvent) -> str:
         case events.FacilityChanged():
             amps = f", {figure(event.service_amps)} A service" if event.service_amps else ""
             meters = f", meters {listed(event.meters)}" if event.meters else ""
-            return f"Facility changed on {on}: {figure(event.capacity_kw)} kW{amps}{meters}"
+            return f"Facility changed on {on}: {figure(event.capacity_kw)} kW{amps}{meters}{_production(event)}"
         case events.ProgramChanged():
             return f"Moved to program {event.program} on {on}"
         case events.Terminated():
@@ -102,6 +107,10 @@ def _dated(event: events.DatedEvent) -> str:
         case events.BroughtForward():
             return f"Brought forward from another system on {on}"
     return type(event).__name__
+
+
+def _production(event: events.Interconnected | events.FacilityChanged) -> str:
+    return f", production meter {event.production_meter}" if event.production_meter else ""
 
 
 def _read_name(read: events.MeterRead) -> str:
@@ -143,4 +152,11 @@ def _prices(event: events.ProgramPricesPublished) -> str:
         "program fee": event.program_fee,
         "non-bypassable charge": event.nbc_per_kwh,
     }
-    return ", ".join(f"{name} {dollars(price)}" for name, price in prices.items() if price is not None)
+    hourly = []
+    if exports := event.export_prices:
+        prices |= {f"exports ({name})": price for name, price in (exports.by_period or {}).items()}
+        prices["other exports" if exports.by_period else "exports"] = exports.price
+        if table := exports.by_hour:
+            every = [price for month in (*table.weekday, *table.weekend) for price in month]
+            hourly.append(f"exports by the hour, from {dollars(min(every))} to {dollars(max(every))}")
+    return ", ".join([*(f"{name} {dollars(price)}" for name, price in prices.items() if price is not None), *hourly])

@@ -10,7 +10,7 @@ from nemledger.dispute.explanation import Note
 from nemledger.dispute.phrases import count, day, spaced
 from nemledger.dispute.workings import Workings
 from projections.fold.period import SettlementPeriod
-from projections.fold.surplus import Surplus
+from projections.fold.surplus import Surplus, asked_for
 from projections.fold.terms import terms_of
 from tariffs.exact import ZERO
 from tariffs.statement import Unknown
@@ -25,7 +25,8 @@ def surplus_notes(workings: Workings, now: CustomerGenerator) -> Iterator[Note]:
         return
     # Before the true-up, this asks which election would count.
     surplus = step.surplus or step.terms.settling.surplus(ZERO, step.statement.end, workings.account, workings.book)
-    counted, is_unpaid = surplus.election, surplus.disposition == "forfeited"
+    counted = surplus.election
+    is_unpaid = surplus.disposition == "forfeited" and asked_for(counted, rules) == "none"
     late = _late_surplus_election(workings, surplus, now)
     clause = rules.clause("surplus")
     if late:
@@ -33,7 +34,7 @@ def surplus_notes(workings: Workings, now: CustomerGenerator) -> Iterator[Note]:
         if is_unpaid:
             text = f"No compensation: the election of {day(late.date)} {missed}."
         else:
-            outcome = SURPLUS_OPTIONS[counted.option if counted else "none"]
+            outcome = SURPLUS_OPTIONS[asked_for(counted, rules)]
             text = (
                 f"The election of {day(late.date)} ({SURPLUS_OPTIONS[late.option]} for surplus) {missed}. "
                 f"Any surplus in this period earns {outcome}."
@@ -46,6 +47,10 @@ def surplus_notes(workings: Workings, now: CustomerGenerator) -> Iterator[Note]:
     if counted and counted.option == "none":
         text = f"No compensation: the election of {day(counted.date)} asks for none."
         yield Note("declined", text, clause, (counted.id,))
+    elif counted and not rules.offers(counted.option):
+        asks = f"asks for {SURPLUS_OPTIONS[counted.option]}, which the program does not offer for this period"
+        text = f"No compensation: the election of {day(counted.date)} {asks}."
+        yield Note("not_offered", text, rules.clause("surplus_options"), (counted.id,))
     elif counted:
         text = f"No compensation: the election of {day(counted.date)} has no W-9 form with it, which the program needs."
         yield Note("missing_w9", text, rules.clause("needs_w9"), (counted.id,))
@@ -80,14 +85,11 @@ def billing_notes(workings: Workings, now: CustomerGenerator) -> Iterator[Note]:
 
 def _late_surplus_election(workings: Workings, surplus: Surplus, now: CustomerGenerator) -> SurplusElected | None:
     """The first one past the cutoff that asks for something else."""
-    counted, end = surplus.election, workings.step.statement.end
-    got = surplus.disposition if workings.step.surplus else counted.option if counted else "none"
+    got, end = asked_for(surplus.election, workings.rules), workings.step.statement.end
     for election in now.surplus_elections:
-        is_complete = election.w9 or not workings.rules.needs_w9
-        asks = election.option if is_complete else "none"
-        if election.date > surplus.cutoff and asks != got.replace("forfeited", "none"):
+        if election.date > surplus.cutoff and asked_for(election, workings.rules) != got:
             # One made after the statement is worth a word only where it could have been meant for it.
-            is_near = got == "forfeited" and not (_needs_notice(workings) and election.date > end)
+            is_near = surplus.disposition == "forfeited" and not (_needs_notice(workings) and election.date > end)
             return election if election.date <= end or is_near else None
     return None
 

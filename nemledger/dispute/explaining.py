@@ -95,7 +95,7 @@ def _in_words(
     now: CustomerGenerator, then: CustomerGenerator, book: RateBook, fold: Replay, read_date: date, at: int
 ) -> Explanation:
     # Every command loads this module, and only this one needs the sentences.
-    from nemledger.dispute import contrast_words, line_words, notes, settlement_words, summary_words
+    from nemledger.dispute import carry_words, contrast_words, line_words, notes, summary_words
     from nemledger.dispute.workings import workings_of
 
     workings = workings_of(then, book, fold, read_date) if by_read_date(fold, read_date) else None
@@ -113,7 +113,7 @@ def _in_words(
         statement=workings.step.statement if workings else None,
         summary=summary_words.what_it_covers(workings.step) if workings else [],
         lines=[line_words.explain_line(line, workings) for line in workings.step.statement.lines] if workings else [],
-        carryover=settlement_words.carryover(workings) if workings else None,
+        carryover=carry_words.carryover(workings) if workings else None,
         notes=notes.notes_on(workings, now) if workings else [],
         revised=None,
         outdated=False,

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from ledger.events import FacilityChanged
-from nemledger.dispute import charge_words, settlement_words
+from nemledger.dispute import carry_words, charge_words, energy_words, settlement_words
 from nemledger.dispute.explanation import ExplainedLine
 from nemledger.dispute.workings import Workings
 from tariffs.statement import Line, LineKind
@@ -11,8 +10,9 @@ from tariffs.statement import Line, LineKind
 _WORDS: dict[LineKind, Callable[[Line, Workings], charge_words.Words]] = {
     "fixed": charge_words.fixed_or_demand,
     "demand": charge_words.fixed_or_demand,
-    "energy": charge_words.energy,
-    "carry": settlement_words.carry,
+    "energy": energy_words.energy,
+    "export": energy_words.export,
+    "carry": carry_words.carry,
     "minimum": charge_words.monthly_minimum,
     "true_up": settlement_words.true_up,
     "surplus": settlement_words.surplus,
@@ -29,7 +29,7 @@ def explain_line(line: Line, workings: Workings) -> ExplainedLine:
         line, workings
     )
     sources = [*step.statement.reads, *line.sources]
-    if line.kind in ("carry", "true_up", "surplus"):
+    if line.kind in ("export", "carry", "true_up", "surplus"):
         sources.append(step.terms.program.source)
     if line.kind == "fixed":
         sources += _service_size(line, workings)
@@ -39,12 +39,12 @@ def explain_line(line: Line, workings: Workings) -> ExplainedLine:
 
 
 def _service_size(line: Line, workings: Workings) -> list[str]:
-    """The event that gave the amps, for a charge that goes by them."""
+    """The event that gave the amps or the kW, for a charge that goes by them."""
     step, account = workings.step, workings.account
     charges = (charge for segment in step.span.segments for charge in segment.version.schedule.fixed)
-    if not any(charge.label == line.label and charge.by == "service_amps" for charge in charges):
-        return []
-    changes: list[FacilityChanged] = [
-        c for c in account.facility_changes if c.service_amps and c.date <= step.span.start
-    ]
-    return [event.id for event in changes[-1:] or account.interconnections]
+    own = [charge for charge in charges if charge.label == line.label]
+    changes = [change for change in account.facility_changes if change.date <= step.span.start]
+    givers = [changes] if any(charge.per_kw for charge in own) else []
+    if any(charge.by == "service_amps" for charge in own):
+        givers.append([change for change in changes if change.service_amps])
+    return [event.id for given in givers for event in given[-1:] or account.interconnections]

@@ -7,7 +7,8 @@ from ledger.events import AdjustmentPosted
 from nemledger.dispute.descriptions import describe, events_by_id
 from nemledger.dispute.election_notes import billing_notes, surplus_notes
 from nemledger.dispute.explanation import Note
-from nemledger.dispute.phrases import day, kwh, signed
+from nemledger.dispute.phrases import day, signed
+from nemledger.dispute.true_up_notes import true_up_notes
 from nemledger.dispute.workings import Workings
 from projections.bills.runs import is_write_off
 from tariffs.exact import dollars
@@ -17,7 +18,8 @@ from tariffs.pricing.riders import riders_in_force
 def notes_on(workings: Workings, now: CustomerGenerator) -> list[Note]:
     return [
         *surplus_notes(workings, now),
-        *_on_the_true_up(workings),
+        *true_up_notes(workings),
+        *_on_the_minimum(workings),
         *billing_notes(workings, now),
         *_on_what_waits(workings),
         *_on_the_rate(workings),
@@ -37,33 +39,14 @@ def adjustment_notes(account: CustomerGenerator, bill: str, revision: int | None
             yield Note("write_off", text, None, (event.id,))
 
 
-def _on_the_true_up(workings: Workings) -> Iterator[Note]:
-    step, rules = workings.step, workings.rules
-    forfeiture = rules.clauses.get("forfeiture")
-    if step.surplus and step.surplus.disposition == "forfeited":
-        text = f"The {kwh(step.surplus.kwh)} of surplus stayed with the utility, unpaid."
-        text += " The program pays nothing for surplus." if rules.surplus == "none" else ""
-        yield Note("forfeited", text, forfeiture or rules.clause("surplus"))
-    if not (true_up := step.statement.true_up):
-        return
-    if not true_up.surplus_kwh:
-        text = f"No surplus: since {day(true_up.start)} the account did not send more than it used."
-        yield Note("no_surplus", text, rules.clause("surplus"))
-    if true_up.forfeited_money:
+def _on_the_minimum(workings: Workings) -> Iterator[Note]:
+    step = workings.step
+    if step.carried.withheld:
         text = (
-            f"An unused credit of {dollars(true_up.forfeited_money)} was reset to zero. Credit at retail prices "
-            "only offsets energy charges within its own period: it is not paid out or carried past the true-up."
+            f"{dollars(step.carried.withheld)} of credit was kept and not spent: credit pays a bill down to the "
+            f"rate's minimum of {dollars(step.standing.minimum)}, and no further."
         )
-        yield Note("credit_reset", text, forfeiture or rules.clause("true_up"))
-    if step.after.money > 0 and not any(line.kind == "true_up" for line in step.statement.lines):
-        text = (
-            f"The running balance of {dollars(step.after.money)} is not charged, because over the period "
-            "the account used no more kWh than it sent."
-        )
-        yield Note("balance_not_owed", text, rules.clause("true_up"))
-    if true_up.recs_kwh:
-        text = f"Renewable energy credits for {kwh(true_up.recs_kwh)} passed to the utility."
-        yield Note("recs", text, rules.clause("recs_to_utility"))
+        yield Note("credit_kept", text, workings.rules.clause("minimum_uses_credit"), (step.span.last.id,))
 
 
 def _on_what_waits(workings: Workings) -> Iterator[Note]:
@@ -71,6 +54,11 @@ def _on_what_waits(workings: Workings) -> Iterator[Note]:
     if step.open_period and step.terms.settling.due:
         text = f"No true-up yet: the period closes at the first read on or after {day(step.terms.settling.due)}."
         yield Note("no_true_up", text, rules.clause("settlement"))
+    if step.after.amended_on == step.span.start:
+        text = (
+            "The program was amended. Having no settlement date to wait for, this read is the first under the change."
+        )
+        yield Note("amended", text, None, (step.terms.program.source,))
     if not step.statement.payment_due:
         yield Note(
             "not_due", "Nothing has to be paid yet: this total falls due at the true-up.", rules.clause("payment")
@@ -95,7 +83,7 @@ def _on_the_rate(workings: Workings) -> Iterator[Note]:
 
 def _on_the_reads(workings: Workings) -> Iterator[Note]:
     step, account = workings.step, workings.account
-    for read in step.reads:
+    for read in step.all_reads:
         if read.replaces:
             yield Note("read", f"{describe(read, events_by_id(account))}.", None, (read.id, read.replaces))
         if read.quality == "estimated":

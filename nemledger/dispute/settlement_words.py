@@ -1,35 +1,15 @@
-"""Carryover, the true-up and surplus in words, each followed back to its months."""
-
-from collections.abc import Sequence
-from decimal import Decimal
+"""The true-up and surplus in words, each followed back to its months."""
 
 from ledger.events import ProgramPricesPublished
-from nemledger.common import wording
 from nemledger.dispute.charge_words import Words, price_source, product
 from nemledger.dispute.descriptions import SURPLUS_OPTIONS
-from nemledger.dispute.explanation import ExplainedCarryover
 from nemledger.dispute.phrases import added_up, day, kwh, listed
 from nemledger.dispute.workings import Workings
-from projections.fold.provenance import Origin
+from projections.fold.period import SettlementPeriod
 from projections.fold.settling import EachRead
 from projections.fold.true_ups import BankIsSurplus, RefundEarlierMonths
-from tariffs.exact import NO_MONEY, dollars, figure
+from tariffs.exact import NO_MONEY, dollars
 from tariffs.statement import Line
-
-
-def carry(line: Line, workings: Workings) -> Words:
-    if line.quantity is not None:
-        return _kwh_carry(line, line.quantity, workings)
-    before, after, size = workings.step.before, workings.step.after, dollars(line.amount.copy_abs())
-    if workings.step.terms.is_annual:
-        what = "charge" if line.amount < 0 else "credit"
-        text = f"Energy is billed once a year, so this {what} of {size} moves to the running balance until the true-up."
-        return text, f"running balance {added_up([before.money, -line.amount])} = {dollars(after.money)}", ()
-    sums = f"credit {added_up([-before.money, line.amount])} = {dollars(-after.money)}"
-    if line.amount > 0:
-        return f"Exports earned {size}, which is kept as a credit against later energy charges.", sums, ()
-    drawn = workings.provenance.drawn
-    return f"Earlier credit pays {size} of the energy charge. Oldest first, that is {_earned(drawn)}.", sums, drawn
 
 
 def true_up(line: Line, workings: Workings) -> Words:
@@ -47,8 +27,8 @@ def true_up(line: Line, workings: Workings) -> Words:
         return text, product(line, factors, -period.refundable * offset / period.billed_kwh), workings.provenance.billed
     minimums = period.minimums or NO_MONEY
     text = (
-        f"Since {day(period.start)} the account used {kwh(period.net_kwh)} more than it sent. Each month's energy "
-        f"was deferred, and the running balance came to {dollars(period.money)}."
+        f"{period_net(period)} Each month's energy was deferred, "
+        f"and the running balance came to {dollars(period.money)}."
     )
     if minimums:
         text += f" The {dollars(minimums)} already billed as minimum charges counts towards it."
@@ -73,14 +53,16 @@ def annual_minimum(line: Line, workings: Workings) -> Words:
 
 def surplus(line: Line, workings: Workings) -> Words:
     step = workings.step
-    assert step.surplus and line.price is not None
+    assert step.surplus
+    if line.price is None:
+        return _paid_out(line, workings)
     amount, origins = kwh(step.surplus.kwh), workings.provenance.months
     if isinstance(step.terms.settling, EachRead):
         earned, origins = f"The account sent {amount} to the grid.", []
     elif isinstance(step.terms.settling, BankIsSurplus):
-        earned, origins = f"{amount} were left in the bank when the period closed.", workings.provenance.left
+        earned, origins = f"{amount} were left in the bank when the period closed.", workings.provenance.all_left
     else:
-        earned = f"Since {day(step.after.start)} the account sent {amount} more than it used."
+        earned = period_net(step.after)
     sentences = [earned, f"Each earns {dollars(line.price)}, {price_source(line, workings)}."]
     published = workings.book.live[line.sources[0]]
     if isinstance(published, ProgramPricesPublished) and len(candidates := published.surplus_candidates or {}) > 1:
@@ -92,36 +74,18 @@ def surplus(line: Line, workings: Workings) -> Words:
     return " ".join(sentences), product(line), origins
 
 
-def carryover(workings: Workings) -> ExplainedCarryover | None:
-    step, carried = workings.step, workings.step.statement.carryover
-    if step.terms.carrying.unit is None:
-        return None
-    if step.settled:
-        return ExplainedCarryover("The true-up closes the period, so nothing is carried forward.", [])
-    if step.terms.is_annual:
-        text = f"The running balance for energy since {day(step.after.start)} is {dollars(carried.money.copy_abs())}"
-        standing = "" if not carried.money else " owed" if carried.money > 0 else " in credit"
-        return ExplainedCarryover(f"{text}{standing}. It is settled at the true-up.", workings.provenance.months)
-    if left := workings.provenance.left:
-        return ExplainedCarryover(f"Carried forward: {wording.carried(carried)}, of which {_earned(left)}.", left)
-    return ExplainedCarryover("Nothing is carried forward.", [])
+def period_net(period: SettlementPeriod) -> str:
+    """What a true-up goes by."""
+    size = kwh(period.net_kwh.copy_abs())
+    net = f"used {size} more than it sent" if period.net_kwh > 0 else f"sent {size} more than it used"
+    text = f"Since {day(period.start)} the account {net}."
+    if period.rolled_in_kwh:
+        left = f"net use of {kwh(period.used_kwh)}" if period.used_kwh > 0 else f"a surplus of {kwh(-period.used_kwh)}"
+        text += f" With the {kwh(period.rolled_in_kwh)} that were rolled over from the period before, that is {left}."
+    return text
 
 
-def _kwh_carry(line: Line, moved: Decimal, workings: Workings) -> Words:
-    lines = workings.step.statement.lines
-    earlier = (each.quantity or 0 for each in lines[: lines.index(line)] if each.kind == "carry")
-    was, size = workings.step.before.banked_kwh + sum(earlier), moved.copy_abs()
-    sums = f"bank {figure(was)} {'+' if moved > 0 else '−'} {figure(size)} = {kwh(was + moved)}"
-    if moved > 0:
-        return f"A net export of {kwh(size)} goes into the bank, to cover later use.", sums, ()
-    drawn = workings.provenance.drawn
-    return f"The bank covers {kwh(size)} of use at no charge. Oldest first, that is {_earned(drawn)}.", sums, drawn
-
-
-def _earned(origins: Sequence[Origin]) -> str:
-    def one(origin: Origin) -> str:
-        amount = dollars(origin.money or NO_MONEY) if origin.kwh is None else kwh(origin.kwh)
-        how = "brought forward on" if origin.brought_forward else "from the read of"
-        return f"{amount}{f' ({origin.period})' if origin.period else ''} {how} {day(origin.read_date)}"
-
-    return listed([one(origin) for origin in origins])
+def _paid_out(line: Line, workings: Workings) -> Words:
+    left = workings.provenance.left
+    text = f"The period closed with {dollars(-line.amount)} of credit unused, which this program pays to the customer."
+    return text, f"{added_up([-(origin.money or NO_MONEY) for origin in left])} = {dollars(line.amount)}", left

@@ -8,7 +8,7 @@ from nemledger.dispute.phrases import count, day, kwh, signed
 from nemledger.dispute.revisions import RevisionChange
 from projections.bills.issued import Bill
 from projections.fold.step import Step
-from tariffs.exact import dollars
+from tariffs.exact import ZERO, dollars
 from tariffs.statement import Statement
 
 
@@ -19,6 +19,8 @@ def what_it_covers(step: Step) -> list[str]:
         measured = f"The meter gave only the difference: net use of {kwh(delivered - received)}."
     else:
         measured = f"The grid delivered {kwh(delivered)} and received {kwh(received)}."
+    if step.production:
+        measured += f" The generator produced {kwh(sum(step.flows.exports, ZERO))}."
     total = statement.total
     sentences = [
         f"It covers {day(statement.start)} to {day(statement.end)} ({count(step.span.days, 'day')}), "

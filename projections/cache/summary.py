@@ -103,7 +103,7 @@ def _period_in_progress(
 
 def _next_true_up(settling: Settling, account: CustomerGenerator, billed_to: date) -> date | None:
     moves = (change.date for change in account.program_changes if change.date > billed_to)
-    expiry = account.interconnection and settling.program.rules.expiry(account.interconnection.date)
+    expiry = settling.program.rules.expiry(account.interconnections[0].date)
     return min(filter(None, (settling.due, expiry, *moves)), default=None)
 
 

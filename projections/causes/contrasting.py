@@ -75,14 +75,14 @@ def _in_turn(
     if (type(old.terms.netting), type(old.terms.valuing)) == (type(terms.netting), type(terms.valuing)):
         terms, opening = replace(terms, carrying=old.terms.carrying), old.before
     old_meters = served_as(new, old, account)
-    old_daily_kwh = [laid_on(read, new.span, terms.program.rules.timezone) for read in old.reads]
+    old_daily_kwh = [laid_on(read, new.span, terms.program.rules.timezone) for read in old.all_reads]
 
-    prices = bill_read(old.reads, opening, terms, old_meters, priced_as(new, old.span, book))
+    prices = bill_read(old.all_reads, opening, terms, old_meters, priced_as(new, old.span, book))
     days = bill_read(old_daily_kwh, opening, terms, old_meters, book)
     use = bill_read(
-        new.reads, opening, replace(terms, netting=WithOtherExports(terms.program.rules, new, days)), account, book
+        new.all_reads, opening, replace(terms, netting=WithOtherExports(terms.program.rules, new, days)), account, book
     )
-    exports = bill_read(new.reads, opening, terms, account, book)
+    exports = bill_read(new.all_reads, opening, terms, account, book)
     return {
         "prices": prices.statement.total - was,
         "days": days.statement.total - prices.statement.total,
@@ -95,7 +95,7 @@ def _in_turn(
 def _before_its_true_up(step: Step, account: CustomerGenerator, book: RateBook) -> Decimal:
     if step.statement.true_up is None:
         return step.statement.total
-    return bill_read(step.reads, step.before, _left_open(step, account, book), account, book).statement.total
+    return bill_read(step.all_reads, step.before, _left_open(step, account, book), account, book).statement.total
 
 
 def _left_open(step: Step, account: CustomerGenerator, book: RateBook) -> Terms:

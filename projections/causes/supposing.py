@@ -45,7 +45,7 @@ class WithOtherExports(Netting, frozen=True):
     used: Step
     exported: Step
 
-    def net(self, reads: Sequence[MeterRead], span: Span) -> Flows:
+    def net(self, reads: Sequence[MeterRead], production: MeterRead | None, span: Span) -> Flows:
         own, other = self.used.flows, self.exported.flows
         if not isinstance(self.used.terms.netting, OverTheRead):
             return replace(other, delivered=own.delivered, imports=own.imports, use=own.use)

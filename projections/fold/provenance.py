@@ -19,6 +19,7 @@ class Origin(msgspec.Struct, frozen=True):
     """One month's part of a figure. `sources` are its reads, or the `BroughtForward` that stands for earlier months.
 
     `period` is the time-of-use period whose bank holds the kWh, where there are several.
+    What was `rolled_over` comes from the true-up of `read_date`, and has no sources of its own.
     """
 
     read_date: date
@@ -27,6 +28,7 @@ class Origin(msgspec.Struct, frozen=True):
     money: Decimal | None = None
     period: str | None = None
     brought_forward: bool = False
+    rolled_over: bool = False
 
 
 class Provenance(msgspec.Struct, frozen=True):
@@ -34,12 +36,18 @@ class Provenance(msgspec.Struct, frozen=True):
 
     `drawn` and `left` are banked kWh or credit. `months` gives each month's net kWh and, billed annually,
     the energy amount that it deferred. `billed` gives the kWh that were paid for, and their refundable amount.
+    `rolled` is what is left of the kWh that were rolled in, which are also the first of `months`.
     """
 
     drawn: list[Origin]
     left: list[Origin]
     months: list[Origin]
     billed: list[Origin]
+    rolled: list[Origin]
+
+    @property
+    def all_left(self) -> list[Origin]:
+        return self.rolled + self.left
 
 
 class _Month(msgspec.Struct, frozen=True):
@@ -69,13 +77,19 @@ def trace(steps: Sequence[Step], opening: BroughtForward | None) -> Provenance:
     if opening and steps[0].before.start < opening.date == steps[0].statement.start:
         months.insert(0, _opening(steps[0], opening))
     drawn, left = ([], []) if terms.is_annual else _oldest_first(months, terms.carrying.unit == "kwh")
-    replace = msgspec.structs.replace
+    replace, period = msgspec.structs.replace, steps[-1].after
+    net = [replace(m.origin, kwh=tidy(m.net_kwh), money=cents(m.money) if terms.is_annual else None) for m in months]
     return Provenance(
         drawn,
         left,
-        [replace(m.origin, kwh=tidy(m.net_kwh), money=cents(m.money) if terms.is_annual else None) for m in months],
+        _rolled(period.start, -period.rolled_in_kwh) + net,
         [replace(m.origin, kwh=tidy(m.billed_kwh), money=m.refundable) for m in months if m.billed_kwh],
+        _rolled(period.start, period.rolled_left_kwh),
     )
+
+
+def _rolled(on: date, kwh: Decimal) -> list[Origin]:
+    return [Origin(on, (), tidy(kwh), rolled_over=True)] if kwh else []
 
 
 def _oldest_first(months: Sequence[_Month], in_kwh: bool) -> tuple[list[Origin], list[Origin]]:

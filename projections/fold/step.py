@@ -49,6 +49,10 @@ class Step(msgspec.Struct, frozen=True):
     after: SettlementPeriod
 
     @property
+    def all_reads(self) -> Sequence[MeterRead]:
+        return [*self.reads, self.production] if self.production else self.reads
+
+    @property
     def open_period(self) -> SettlementPeriod | None:
         """What the next read continues."""
         return None if self.settled else self.after

@@ -34,6 +34,13 @@ class Earning(msgspec.Struct, gc=False):
         # Multiply first and divide last: a share such as 10/31 has no decimal form.
         return self.kwh * sum(map(mul, self.weights, self.prices)) / sum(self.weights)
 
+    def kwh_by_price(self) -> dict[Decimal, Decimal]:
+        """From the lowest price up."""
+        shares, whole = dict.fromkeys(sorted(self.prices), ZERO), sum(self.weights)
+        for weight, price in zip(self.weights, self.prices, strict=True):
+            shares[price] += weight
+        return {price: self.kwh * weight / whole for price, weight in shares.items()}
+
     def add(
         self, kwh: Decimal, weights: Sequence[Decimal | int], prices: Sequence[Decimal], sources: Sequence[str]
     ) -> None:

@@ -16,7 +16,7 @@ from tariffs.usage import Intervals
 
 
 class _Plan(msgspec.Struct, frozen=True):
-    """A group is the intervals with one period, price and source. `unpriced` are the first groups, a day's cell each."""
+    """A group is the intervals with one period, price and source. The first groups are `unpriced`, each in a day."""
 
     grouping: Grouping
     unpriced: list[tuple[Cell, date]]
