@@ -53,7 +53,15 @@ from nemledger.api import Ledger
 from nemledger.demo.building import Demo
 from nemledger.dispute.changes import Cause, FigureChange, LineChange, StatementChange
 from nemledger.dispute.diffing import Diff
-from nemledger.dispute.explanation import ExplainedCarryover, ExplainedLine, Explanation, Note, SourceEvent
+from nemledger.dispute.explanation import (
+    Contrast,
+    ContrastPart,
+    ExplainedCarryover,
+    ExplainedLine,
+    Explanation,
+    Note,
+    SourceEvent,
+)
 from nemledger.dispute.fixing import AccountEffect, Preview
 from nemledger.dispute.revisions import RevisionChange, Revisions
 from nemledger.dispute.timeline import Timeline, TimelineEntry
@@ -119,6 +127,8 @@ __all__ = [
     "Carryover",
     "Cause",
     "ColumnOptions",
+    "Contrast",
+    "ContrastPart",
     "Damaged",
     "DemandCharge",
     "DemandTier",

@@ -8,8 +8,7 @@ import typer
 from cli.common import output
 from cli.common.options import DEFAULT_DB, AsOf, Db, Json, open_ledger
 from cli.dispute.diff import show_causes, show_changes
-from nemledger import Explanation, Origin, RevisionChange, Revisions
-from nemledger.dispute.explanation import Contrast
+from nemledger import Contrast, Explanation, Origin, RevisionChange, Revisions
 from nemledger.dispute.phrases import kwh, signed
 from tariffs.exact import dollars
 

@@ -13,13 +13,22 @@ from nemledger.access.tokens import Role, Token
 from nemledger.accounts.appending import Numbered, Receipt, append_numbered
 from tariffs.exact import exact
 
-Action = Literal["read", "what-if", "append", "bill"]
+Action = Literal["read", "what-if", "append", "update", "enter", "bill", "manage"]
 
 ROLES_FOR: dict[Action, tuple[Role, ...]] = {
     "read": ("billing", "dispute", "auditor"),
     "what-if": ("billing", "dispute"),
     "append": ("billing", "dispute"),
+    "update": ("billing", "dispute"),
+    "enter": ("billing",),
     "bill": ("billing",),
+    "manage": ("billing",),
+}
+_VERBS: dict[Action, str] = {
+    "what-if": "run a what-if",
+    "update": "change names or addresses",
+    "enter": "enter new reads, accounts, money or rates",
+    "manage": "erase a customer, or change the utility's settings",
 }
 _DISPUTE_MAY_ADD = (Voided, SurplusElected, BillingElected, AdjustmentPosted, DoubtAccepted)
 
@@ -35,8 +44,7 @@ def may(role: Role, action: Action) -> bool:
 def require(role: Role, action: Action) -> None:
     if not may(role, action):
         cure = f"Use a token of the role {' or '.join(ROLES_FOR[action])}"
-        verb = "run a what-if" if action == "what-if" else action
-        raise Forbidden([Problem(message=f"the {role} role may not {verb}", cure=cure)])
+        raise Forbidden([Problem(message=f"the {role} role may not {_VERBS.get(action, action)}", cure=cure)])
 
 
 def may_append(role: Role, event: Event) -> bool:

@@ -4,6 +4,7 @@ Figures and dates may be given as text. A fix that is already in force comes bac
 so repeating one stores nothing.
 """
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -14,7 +15,7 @@ from ledger.admission.checks.values import is_name
 from ledger.admission.parsing import parse
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import NotFound, quoted, refusal
-from ledger.events import AdjustmentPosted, AnyEvent, DatedEvent, Event, SubmittedEvent, Voided
+from ledger.events import AnyEvent, DatedEvent, Event, MoneyEvent, SubmittedEvent, Voided
 from ledger.ports import Reader
 from ledger.records import RATE_BOOK, Recorded, account_of
 from nemledger.accounts.replaying import load
@@ -83,6 +84,47 @@ def draft_adjustment(
     """Negative is in the customer's favour. A second one of the same day and amount needs its own label."""
     require_reason(reason)
     return [_draft(ledger, "AdjustmentPosted", account, reason, actor, date=on, amount=amount, label=label, bill=bill)]
+
+
+def draft_fee(
+    ledger: Reader,
+    account: str,
+    on: Day,
+    amount: Figure,
+    label: str,
+    *,
+    reason: str | None = None,
+    actor: str | None = None,
+) -> list[Event]:
+    """A second one of the same day and amount needs its own label."""
+    return [_draft(ledger, "FeeCharged", account, reason, actor, date=on, amount=amount, label=label)]
+
+
+def draft_refund(
+    ledger: Reader, account: str, on: Day, amount: Figure, *, reason: str | None = None, actor: str | None = None
+) -> list[Event]:
+    return [_draft(ledger, "RefundPaid", account, reason, actor, date=on, amount=amount)]
+
+
+def draft_read(
+    ledger: Reader,
+    account: str,
+    start: Day,
+    end: Day,
+    *,
+    delivered_kwh: Figure | None = None,
+    received_kwh: Figure | None = None,
+    registers: Mapping[str, Mapping[str, Figure]] | None = None,
+    demand_kw: Figure | None = None,
+    meter: str | None = None,
+    quality: str | None = None,
+    reason: str | None = None,
+    actor: str | None = None,
+) -> list[Event]:
+    """A read that is missing. `registers` maps each time-of-use period to its figures."""
+    usage = {"delivered_kwh": delivered_kwh, "received_kwh": received_kwh, "tou": registers, "demand_kw": demand_kw}
+    fields = {"start": start, "end": end, "meter": meter, "quality": quality, **usage}
+    return [_draft(ledger, "MeterRead", account, reason, actor, **fields)]
 
 
 def draft_rate_change(
@@ -162,6 +204,6 @@ def _stands(event: AnyEvent, account: CustomerGenerator) -> bool:
     """Of two elections or changes with one date, the later in the log wins."""
     if event.id not in account.live:
         return False
-    if isinstance(event, AdjustmentPosted) or not isinstance(event, DatedEvent):
+    if isinstance(event, MoneyEvent) or not isinstance(event, DatedEvent):
         return True
     return rivals(event, account.live.values()) == [event]

@@ -1,23 +1,25 @@
-"""An account's page, what changed in it between two moments, and a billing run for it alone."""
+"""An account's page, its running balance, what changed between two moments, and a billing run for it alone."""
 
 from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 
 import msgspec
 
 from ledger.customer_generator import CustomerGenerator
-from ledger.events import BillEvent, BillIssued
+from ledger.events import BillEvent, BillIssued, MeterRead, PaymentReceived
+from nemledger.accounts.directory import directory_entry
 from nemledger.accounts.replaying import load
+from nemledger.accounts.running_balance import running_balance
 from nemledger.dispute.diffing import diff
 from nemledger.dispute.timeline import timeline
 from nemledger.office.billing import bill
 from nemledger.web.desk import charts
 from nemledger.web.desk.charts import Chart, Point
+from nemledger.web.desk.forms.usage import meters_of
 from nemledger.web.desk.rendering import money, month, url
 from nemledger.web.desk.visit import Reply, Visit, redirect
 from projections.bills.issued import latest_revisions, statement_of
-from projections.bills.postings import Posting, postings, standing_total
+from projections.bills.postings import Posting, postings
 from projections.cache.summary import summarise
 from projections.fold.editions import replay
 from tariffs.exact import NO_MONEY, ZERO
@@ -27,22 +29,21 @@ MONTHS_CHARTED = 36
 
 
 class Month(msgspec.Struct, frozen=True):
-    """One read date. `statement` is what the events imply or, where they imply none, what was last billed.
+    """One read date. `billed` is the statement of the bill that stands, and `implied` what the events now give.
 
-    `billed` is the total of the bill that stands, and `pending` what the next billing run would post.
+    A row shows the one or the other whole, so that an old total never stands beside new kWh.
+    `pending` is what the next billing run would post.
     """
 
     end: date
-    statement: Statement | None
+    billed: Statement | None
+    implied: Statement | None
     revision: int | None
-    billed: Decimal | None
     pending: Posting | None
-    is_net_only: bool
-    is_estimated: bool
 
     @property
-    def total(self) -> Decimal | None:
-        return self.statement.total if self.billed is None and self.statement else self.billed
+    def statement(self) -> Statement | None:
+        return self.billed or self.implied
 
 
 def account_page(visit: Visit) -> Reply:
@@ -52,13 +53,19 @@ def account_page(visit: Visit) -> Reply:
     summary, months = summarise(account, book, now, pending), _months(account, now.statements, pending)
     program = book.program(summary.program or "", summary.last_read or summary.interconnected or date.min)
     entries, since = timeline(visit.ledger, account.account, at).entries, visit.count("since")
+    reads = [record.event for record in account.records if isinstance(record.event, MeterRead)]
     return visit.page(
         "account.html",
         account=account.account,
+        customer=directory_entry(visit.ledger, account.account),
+        meters=[meter for meter in meters_of(account) if meter] if account.interconnection else [],
+        net_only={read.id for read in reads if read.net_only},
+        estimated={read.id for read in reads if read.quality == "estimated"},
         position=at,
         summary=summary,
         rules=program.rules if program else None,
         months=months[::-1],
+        latest=next((each for each in reversed(months) if each.statement), None),
         true_up=next((each for each in reversed(months) if each.statement and each.statement.true_up), None),
         to_post=sum((each.event.posted for each in pending), NO_MONEY),
         charts=_charts(months[-MONTHS_CHARTED:]),
@@ -70,7 +77,16 @@ def account_page(visit: Visit) -> Reply:
 
 def changes_page(visit: Visit) -> Reply:
     found = diff(visit.ledger, visit.text("account"), visit.text("from"), visit.as_of)
-    return visit.page("changes.html", account=found.account, diff=found)
+    since = visit.ledger.record_at(found.start)
+    return visit.page("changes.html", account=found.account, diff=found, since=since and since.recorded_at)
+
+
+def balance_page(visit: Visit) -> Reply:
+    account = visit.text("account")
+    found = running_balance(visit.ledger, account, visit.as_of)
+    in_force = load(visit.ledger, account, visit.as_of)[0].live
+    payments = {id for id, event in in_force.items() if isinstance(event, PaymentReceived)}
+    return visit.page("balance.html", account=account, found=found, payments=payments)
 
 
 def run_billing(visit: Visit) -> Reply:
@@ -82,20 +98,10 @@ def run_billing(visit: Visit) -> Reply:
 def _months(account: CustomerGenerator, statements: Sequence[Statement], pending: Sequence[Posting]) -> list[Month]:
     implied, bills = {each.end: each for each in statements}, latest_revisions(account.bills)
     to_post = {each.event.read_date: each for each in pending}
-    net_only = {read.end for read in account.reads if read.net_only}
-    estimated = {read.end for read in account.reads if read.quality == "estimated"}
 
     def one(end: date, last: BillEvent | None) -> Month:
-        standing = last if isinstance(last, BillIssued) else None
-        return Month(
-            end=end,
-            statement=implied.get(end) or (statement_of(standing) if standing else None),
-            revision=last.revision if last else None,
-            billed=standing_total(standing) if standing else None,
-            pending=to_post.get(end),
-            is_net_only=end in net_only,
-            is_estimated=end in estimated,
-        )
+        billed = statement_of(last) if isinstance(last, BillIssued) else None
+        return Month(end, billed, implied.get(end), last.revision if last else None, to_post.get(end))
 
     return [one(end, bills.get(end)) for end in sorted(implied.keys() | bills.keys())]
 
@@ -106,9 +112,9 @@ def _charts(months: Sequence[Month]) -> list[Chart]:
         # A bill that is about to be cancelled shares its days with the statement that takes its place.
         if each.statement is None or (each.pending and each.pending.action == "cancelled"):
             continue
-        statement, label = each.statement, month(each.end)
+        statement, label = each.implied or each.statement, month(each.end)
         left = statement.carryover
-        marker = f"True-up bill {money(each.total or ZERO)}" if statement.true_up else ""
+        marker = f"True-up bill {money(statement.total)}" if statement.true_up else ""
         energy.append(Point(label, statement.delivered_kwh, statement.received_kwh, marker))
         banked.append(Point(label, left.kwh, ZERO))
         carried.append(Point(label, max(left.money, ZERO), max(-left.money, ZERO)))

@@ -5,7 +5,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from urllib.parse import quote, urlencode
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 from markupsafe import Markup
 
 from nemledger.common import wording
@@ -33,8 +34,11 @@ def day(when: date) -> str:
     return f"{day_of_year(when)} {when.year}"
 
 
-def moment(when: datetime) -> str:
-    return f"{day(when)}, {when:%H:%M} UTC"
+@pass_context
+def moment(context: Context, when: datetime) -> str:
+    """In the utility's own time."""
+    local = context["utility"].local(when)
+    return f"{day(local)}, {local:%H:%M %Z}"
 
 
 def money(amount: Decimal) -> str:
@@ -68,6 +72,11 @@ def name(text: str) -> Markup:
     return Markup("<bdi>{}</bdi>").format(text)
 
 
+def account_number(text: str) -> Markup:
+    """It stays on one line, to be read out as it is."""
+    return Markup('<bdi class="account">{}</bdi>').format(text)
+
+
 templates = Environment(
     loader=PackageLoader("nemledger.web.desk"),
     autoescape=True,
@@ -76,6 +85,6 @@ templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_FILTERS = (day, moment, money, change, number, words, sentence, prose, counted, name)
+_FILTERS = (day, moment, money, change, number, words, sentence, prose, counted, name, account_number)
 templates.filters.update({each.__name__: each for each in _FILTERS})
 templates.globals.update(url=url, wording=wording, IN_LOG_ORDER=IN_LOG_ORDER)

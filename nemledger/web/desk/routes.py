@@ -8,8 +8,10 @@ from litestar.handlers import HTTPRouteHandler
 
 from ledger.storage.application import Store
 from nemledger.access.permissions import Action
-from nemledger.web.desk import account, bill, event, evidence, fixing, forms, home, read_form, reports, signing_in
-from nemledger.web.desk.fixing import Form
+from nemledger.web.desk import account, bill, event, evidence, home, reports, signing_in
+from nemledger.web.desk.forms import details, disputes, missing_read, money, moving, previewing, read_correction
+from nemledger.web.desk.forms.details import Details
+from nemledger.web.desk.forms.previewing import Form
 from nemledger.web.desk.serving import Page, handler
 from nemledger.web.desk.sessions import Sessions
 from nemledger.web.desk.visit import Reply, Visit
@@ -19,8 +21,15 @@ STATIC_FILES = {"desk.css": "text/css", "icon.svg": "image/svg+xml"}
 
 def _form(path: str, make: Callable[[Visit], Form], action: Action = "append") -> tuple[Page, Page]:
     return (
-        Page("GET", path, lambda visit: fixing.blank(visit, make(visit)), action),
-        Page("POST", path, lambda visit: fixing.submitted(visit, make(visit)), action, locks=action == "append"),
+        Page("GET", path, lambda visit: previewing.blank(visit, make(visit)), action),
+        Page("POST", path, lambda visit: previewing.submitted(visit, make(visit)), action, locks=action != "what-if"),
+    )
+
+
+def _details(path: str, make: Callable[[Visit], Details], action: Action) -> tuple[Page, Page]:
+    return (
+        Page("GET", path, lambda visit: details.blank(visit, make(visit)), action),
+        Page("POST", path, lambda visit: details.submitted(visit, make(visit)), action, locks=True),
     )
 
 
@@ -32,6 +41,7 @@ PAGES = (
     Page("GET", "/search", home.search, locks=True),
     Page("GET", "/accounts", home.account_list, locks=True),
     Page("GET", "/account", account.account_page, replays=True),
+    Page("GET", "/balance", account.balance_page, replays=True),
     Page("GET", "/changes", account.changes_page, replays=True),
     Page("POST", "/billing-run", account.run_billing, "bill", locks=True),
     Page("GET", "/bill", bill.bill_page, replays=True),
@@ -39,12 +49,20 @@ PAGES = (
     Page("GET", "/bill-pdf", bill.bill_pdf, replays=True),
     Page("GET", "/event", event.event_page, replays=True),
     Page("GET", "/reads", event.reads_page, "append"),
-    *_form("/correction", read_form.correction),
-    *_form("/voiding", forms.voiding),
-    *_form("/surplus-election", forms.surplus_election),
-    *_form("/billing-election", forms.billing_election),
-    *_form("/adjustment", forms.adjustment),
-    *_form("/another-rate", forms.another_rate, "what-if"),
+    *_form("/correction", read_correction.correction),
+    *_form("/voiding", disputes.voiding),
+    *_form("/surplus-election", disputes.surplus_election),
+    *_form("/billing-election", disputes.billing_election),
+    *_form("/adjustment", money.adjustment),
+    *_form("/another-rate", disputes.another_rate, "what-if"),
+    *_form("/missing-read", missing_read.missing_read, "enter"),
+    *_form("/fee", money.fee, "enter"),
+    *_form("/refund", money.refund, "enter"),
+    *_form("/returned-payment", money.returned_payment, "enter"),
+    *_form("/move", moving.move, "enter"),
+    *_details("/customer", details.customer, "update"),
+    *_details("/forget", details.forgetting, "manage"),
+    *_details("/utility", details.utility, "manage"),
     Page("GET", "/audit", evidence.audit_page),
     Page("POST", "/audit", evidence.run_audit),
     Page("GET", "/reproduce", evidence.reproduction_page),

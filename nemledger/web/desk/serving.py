@@ -14,6 +14,7 @@ from ledger.errors import Problem
 from ledger.storage.application import Store
 from nemledger.access.permissions import Action, Forbidden, require
 from nemledger.access.tokens import authenticate
+from nemledger.accounts.directory import utility
 from nemledger.web import work
 from nemledger.web.desk.rendering import url
 from nemledger.web.desk.sessions import COOKIE, Sessions, is_key
@@ -57,10 +58,12 @@ def handler(page: Page, ledger: Store, sessions: Sessions) -> HTTPRouteHandler:
     async def answer(request: Request[Any, Any, Any]) -> Reply:
         cookie, query = request.cookies.get(COOKIE, ""), _parsed(request.scope["query_string"])
         key = cookie if is_key(cookie) else ""
-        visit = Visit(ledger, sessions, page.path, query, key, is_secure=request.scope["scheme"] == "https")
+        visit = Visit(
+            ledger, sessions, page.path, query, key, request.scope["scheme"] == "https", page.method == "POST"
+        )
         try:
             if token := sessions.token_of(key):
-                visit.user = await work.read(authenticate, ledger, token)
+                await work.read(_recognise, visit, token)
             if visit.user:
                 note_token(request.scope, visit.user)
             elif page.action:
@@ -75,6 +78,12 @@ def handler(page: Page, ledger: Store, sessions: Sessions) -> HTTPRouteHandler:
             return _error_page(visit, error)
 
     return HTTPRouteHandler(page.path, http_method=page.method, request_max_body_size=MAX_FORM_BYTES)(answer)
+
+
+def _recognise(visit: Visit, token: str) -> None:
+    with visit.ledger.reading():
+        visit.user = authenticate(visit.ledger, token)
+        visit.utility = utility(visit.ledger)
 
 
 async def _run(page: Page, visit: Visit) -> Reply:

@@ -4,16 +4,17 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 
 import msgspec
 from litestar import Response
 
+from ledger.directory import Utility
 from ledger.errors import NotFound, quoted, refusal
 from ledger.storage.application import Store
 from nemledger.access.permissions import Action, may
 from nemledger.access.tokens import Token
-from nemledger.accounts.moments import position
+from nemledger.accounts.moments import When, position
 from nemledger.web.desk.rendering import templates, url
 from nemledger.web.desk.sessions import Sessions
 from tariffs.exact import exact
@@ -32,7 +33,7 @@ class Past(msgspec.Struct, frozen=True):
 
 @dataclass
 class Visit:
-    """`fields` are the query's and the form's. `key` is the cookie's value, or empty."""
+    """`fields` are the query's and the form's. `key` is the cookie's value, or empty. `is_sent` marks a POST."""
 
     ledger: Store
     sessions: Sessions
@@ -40,7 +41,9 @@ class Visit:
     fields: Mapping[str, str]
     key: str
     is_secure: bool
+    is_sent: bool
     user: Token | None = None
+    utility: Utility = Utility()  # noqa: RUF009
     past: Past | None = None
 
     @property
@@ -51,6 +54,15 @@ class Visit:
     @property
     def as_of(self) -> int | None:
         return self.past.position if self.past else None
+
+    @property
+    def today(self) -> date:
+        return self.utility.local(datetime.now(UTC)).date()
+
+    @property
+    def is_from_the_doubts(self) -> bool:
+        """A form that was opened from the list of doubts leads back there."""
+        return self.optional("back") == "doubts"
 
     def may(self, action: Action) -> bool:
         """Nothing is changed from a page of the past."""
@@ -72,31 +84,32 @@ class Visit:
 
     def day(self, name: str) -> date | None:
         value = self.optional(name)
-        if value is None:
-            return None
-        with suppress(ValueError):
-            if date.min < (found := date.fromisoformat(value)) < date.max:
-                return found
-        raise refusal(f"{quoted(value)} is not a date", "Give one such as 2025-01-31", field=name)
+        return as_date(name, value) if value else None
 
     def replay(self) -> None:
         """Take up the moment in `as_of`, which is any WHEN. `time` narrows a date to the end of that minute."""
         when, time = self.optional("as_of"), self.optional("time")
         if when is None:
             return
-        at = position(self.ledger, f"{when}T{time}:59.999999" if time else when)
+        is_date = re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", when)
+        at = position(self.ledger, self._on_our_clock(f"{when}T{time or '23:59'}:59.999999") if is_date else when)
         record = self.ledger.record_at(at)
         if record is None:
             raise NotFound(f"The ledger had recorded nothing by {quoted(when)}. Choose a later moment.")
         recorded_at = record.recorded_at
-        is_date = re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", when)
-        self.past = Past(at, recorded_at, when if is_date else str(recorded_at.date()), time or "")
+        self.past = Past(at, recorded_at, when if is_date else str(self.utility.local(recorded_at).date()), time or "")
+
+    def _on_our_clock(self, text: str) -> When:
+        with suppress(ValueError):
+            return datetime.fromisoformat(text).replace(tzinfo=self.utility.local(datetime.now(UTC)).tzinfo)
+        return text
 
     @exact
     def page(self, template: str, status: int = 200, /, **context: object) -> Reply:
         now = {name: value for name, value in self.fields.items() if name not in ("as_of", "time")}
         html = templates.get_template(template).render(
             user=self.user,
+            utility=self.utility,
             may=self.may,
             path=self.path,
             past=self.past,
@@ -106,6 +119,13 @@ class Visit:
             **context,
         )
         return Response(html.encode(errors="replace"), status_code=status, media_type="text/html")
+
+
+def as_date(name: str, value: str) -> date:
+    with suppress(ValueError):
+        if date.min < (found := date.fromisoformat(value)) < date.max:
+            return found
+    raise refusal(f"{quoted(value)} is not a date", "Give one such as 2025-01-31", field=name)
 
 
 def redirect(address: str) -> Reply:

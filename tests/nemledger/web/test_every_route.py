@@ -12,6 +12,7 @@ STAFF = {"billing", "dispute"}
 BILLING = {"billing"}
 
 FORMS = ("/correction", "/voiding", "/surplus-election", "/billing-election", "/adjustment", "/another-rate")
+OFFICE_FORMS = ("/missing-read", "/fee", "/refund", "/returned-payment", "/move", "/forget", "/utility")
 WHO_MAY = {
     "GET /health": ANYONE,
     "GET /openapi.json": ANYONE,
@@ -37,6 +38,7 @@ WHO_MAY = {
     "GET /search": READERS,
     "GET /accounts": READERS,
     "GET /account": READERS,
+    "GET /balance": READERS,
     "GET /changes": READERS,
     "GET /bill": READERS,
     "GET /revisions": READERS,
@@ -49,7 +51,8 @@ WHO_MAY = {
     "GET /reports": READERS,
     "GET /report": READERS,
     "GET /reads": STAFF,
-    **{f"{method} {form}": STAFF for form in FORMS for method in ("GET", "POST")},
+    **{f"{method} {form}": STAFF for form in (*FORMS, "/customer") for method in ("GET", "POST")},
+    **{f"{method} {form}": BILLING for form in OFFICE_FORMS for method in ("GET", "POST")},
     "POST /billing-run": BILLING,
 }
 API = [route for route in WHO_MAY if " /api/" in route]

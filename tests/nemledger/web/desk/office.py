@@ -30,6 +30,7 @@ def add_troubles(town):
         read("2024-12-01", "2025-01-01", 300, 100, "GAP-1"),
         opened("TOU-1", "Time of use"),
         read("2024-10-01", "2024-11-01", account="TOU-1", tou=registers),
+        {"type": "PaymentReceived", "id": "cheque", "account": "TOU-1", "date": "2024-11-20", "amount": "12.86"},
     ])  # fmt: skip
     town.bill()
     reread = {"id": f"{AWKWARD}-again", "replaces": f"{AWKWARD}-2024-12-01", "reason": "<i>Read again</i>"}

@@ -8,7 +8,8 @@ from nemledger.web.desk.serving import MAX_FORM_BYTES
 from tests.nemledger.web.desk.office import AUGUST, Markup, text_of
 
 FORMS = {"/reads", "/correction", "/voiding", "/surplus-election", "/billing-election", "/adjustment"}
-CLOSED_TO = {"billing": set(), "dispute": {"/billing-run"}, "auditor": FORMS | {"/billing-run", "/another-rate"}}
+OFFICE = {"/billing-run", "/missing-read", "/fee", "/refund", "/returned-payment", "/move", "/forget", "/utility"}
+CLOSED_TO = {"billing": set(), "dispute": OFFICE, "auditor": FORMS | OFFICE | {"/another-rate", "/customer"}}
 SUBJECT = {"account": "R-401", "id": AUGUST, "date": "2025-12-10", "from": "1", "kind": "caps"}
 
 
@@ -36,7 +37,8 @@ def test_a_stranger_is_sent_to_sign_in_from_every_page(desk_of):
 def test_each_role_is_offered_and_allowed_only_its_own_work(town, desk_of, role):
     town.append(town.draft_read_correction(AUGUST, received_kwh=500, reason="So that a bill is outdated"))
     desk, read = desk_of(role), town.history("R-401")[-1].event.id
-    pages = [Markup(desk.get(path, **SUBJECT | {"id": read})) for path in ("/account", "/bill", "/event")]
+    shown = ("/account", "/bill", "/event", "/balance", "/customer")
+    pages = [Markup(desk.get(path, **SUBJECT | {"id": read})) for path in shown]
     offered = {address.partition("?")[0] for page in pages for address in (*page.links, *page.forms)}
     csrf = csrf_of(desk)
 

@@ -36,6 +36,15 @@ TOUR = [
     (url("/billing-election", account=AWKWARD),),
     (url("/adjustment", account=AWKWARD),),
     (url("/another-rate", account="TOU-1"), {}, "Preview the effect"),
+    (url("/balance", account="R-401"),),
+    (url("/missing-read", account="TOU-1"),),
+    (url("/fee", account=AWKWARD),),
+    (url("/refund", account="S-201"),),
+    (url("/returned-payment", id="cheque"), {}, "Preview the effect"),
+    (url("/move", account="R-401"), {"Date of the move": "2025-12-10", "Reason": "Why"}, "Preview the effect"),
+    (url("/customer", account=AWKWARD),),
+    (url("/forget", account=AWKWARD),),
+    ("/utility",),
     ("/audit", {}, "Run the audit"),
     (url("/reproduce", **BILL),),
     ("/reports",),
@@ -77,6 +86,10 @@ def press(page, name):
 def follow(page, name):
     with page.expect_navigation():
         page.get_by_role("link", name=name).first.click()
+
+
+def unfold(page, name):
+    page.locator("summary", has_text=name).click()
 
 
 def find(page, text):
@@ -125,6 +138,7 @@ def test_a_whole_dispute(page, town):
         expect(latest).to_contain_text("The customer's photo shows 459")
 
         follow(page, "Account R-401")
+        unfold(page, "Replay the past")
         evidence = download(page, "Download the evidence")
 
     assert town.bills("R-401").bills[-1].posted == Decimal("-14.39")
@@ -218,11 +232,15 @@ def test_print_has_every_explanation_and_says_that_it_is_the_past(page, server):
 def test_an_awkward_name_survives_the_browser(page, server):
     sign_in(page, server, "auditor")
     find(page, AWKWARD)
+    expect(page.get_by_role("link", name="Replay before this")).to_have_count(0)
+    unfold(page, "Replay the past")
+    expect(page.get_by_role("link", name="Replay before this").first).to_be_visible()
     page.get_by_label("As known on").fill("2999-01-01")
     press(page, "Replay")
     follow(page, "Back to the present")
 
     expect(page.locator("h1 bdi")).to_have_text(AWKWARD)
     expect(page).to_have_title(f"Account {AWKWARD} · nemledger")
+    unfold(page, "Replay the past")
     evidence = download(page, "Download the evidence")
     assert evidence.suggested_filename.startswith("b_1_1_e-") and verify(evidence.path()).ok

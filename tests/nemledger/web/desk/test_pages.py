@@ -74,7 +74,8 @@ def test_the_control_takes_a_date_with_or_without_a_time(town, clerk):
 
     for time in ("", f"{last:%H:%M}"):
         page = clerk.get("/account", account="R-401", as_of=last.date(), time=time)
-        assert f"as it stood at position {town.position()}," in text_of(page)
+        assert f"as it stood on {day(last)}, {last:%H:%M} UTC" in text_of(page)
+        assert f"as_of={town.position()}" in page.text
 
 
 def test_bills_behind_a_hold_stay_listed_and_a_net_read_shows_no_direction(town, clerk):

@@ -1,19 +1,16 @@
-"""The desk's forms, other than a read's: their fields, and the events that they draft."""
+"""Forms for a voiding, an election, and a trial of another rate."""
 
 from ledger.errors import refusal
 from ledger.events import Event
 from ledger.records import RATE_BOOK, account_of
-from nemledger.accounts.appending import today
 from nemledger.accounts.replaying import load
 from nemledger.dispute import drafts
 from nemledger.dispute.descriptions import SURPLUS_OPTIONS, describe, events_by_id
 from nemledger.web.desk.event import named_event
-from nemledger.web.desk.fixing import Field, Form, Values
-from nemledger.web.desk.rendering import day, sentence
+from nemledger.web.desk.forms.fields import REASON, Field, Values
+from nemledger.web.desk.forms.previewing import Form
+from nemledger.web.desk.rendering import sentence
 from nemledger.web.desk.visit import Visit
-from projections.bills.issued import latest_revisions
-
-REASON = Field("reason", "Reason", hint="It stays in the log, beside your name.")
 
 _SIGNED = Field("date", "Date signed", "date", hint="When the customer made it, which decides whether it was in time.")
 _MONTHS_TRIED = 12
@@ -35,7 +32,8 @@ def voiding(visit: Visit) -> Form:
 
 
 def surplus_election(visit: Visit) -> Form:
-    name = load(visit.ledger, visit.text("account"))[0].account
+    account, book, _ = load(visit.ledger, visit.text("account"))
+    name = account.account
 
     def draft(values: Values) -> list[Event]:
         return drafts.draft_surplus_election(
@@ -43,7 +41,11 @@ def surplus_election(visit: Visit) -> Form:
             w9=bool(values["w9"]), transfer_recs=bool(values["transfer_recs"]), reason=values["reason"],
         )  # fmt: skip
 
-    options = {option: sentence(words) for option, words in SURPLUS_OPTIONS.items()}
+    programs = [
+        book.programs.get(each, ()) for kind, each in book.with_successors(account.names_used()) if kind == "program"
+    ]
+    offered = {option for versions in programs for each in versions for option in each.rules.surplus_options}
+    options = {option: sentence(words) for option, words in SURPLUS_OPTIONS.items() if option in offered}
     fields = [
         Field("option", "For surplus, the customer wants", "choice", choices=options),
         _SIGNED,
@@ -77,41 +79,6 @@ def billing_election(visit: Visit) -> Form:
     )
 
 
-def adjustment(visit: Visit) -> Form:
-    account, _, _ = load(visit.ledger, visit.text("account"))
-    name = account.account
-
-    def draft(values: Values) -> list[Event]:
-        if values["amount"].startswith(("-", "+")):
-            raise refusal("it has a sign", "Give the size alone, and choose a credit or a charge", field="amount")
-        amount = values["amount"] if values["direction"] == "charge" else f"-{values['amount']}"
-        return drafts.draft_adjustment(
-            visit.ledger, name, values["date"], amount, values["label"],
-            bill=values["bill"] or None, reason=values["reason"],
-        )  # fmt: skip
-
-    bills = {each.bill: day(end) for end, each in sorted(latest_revisions(account.bills).items(), reverse=True)}
-    directions = {"credit": "A credit: the customer owes less", "charge": "A charge: the customer owes more"}
-    chosen = visit.optional("bill") or ""
-    return Form(
-        title="Post an adjustment",
-        intro="It changes the balance at once, and no bill. For a wrong read, correct the read instead.",
-        account=name,
-        subject={"account": name},
-        fields=[
-            Field("direction", "Kind", "choice", choices=directions),
-            Field("amount", "Amount in dollars", "figure"),
-            Field("label", "Label", hint="The customer sees this."),
-            Field("date", "Date", "date", str(today())),
-            Field(
-                "bill", "The bill that it concerns", "choice", chosen, choices={"": "None"} | bills, is_required=False
-            ),
-            REASON,
-        ],
-        draft=draft,
-    )
-
-
 def another_rate(visit: Visit) -> Form:
     account, book, _ = load(visit.ledger, visit.text("account"))
     name, current = account.account, account.services[-1].rate if account.services else None
@@ -119,7 +86,7 @@ def another_rate(visit: Visit) -> Form:
     rates |= {current: f"{current} (the present rate)"} if current else {}
     starts = sorted({read.start for read in account.reads})[-_MONTHS_TRIED:]
     opened = [account.interconnection.date] if account.interconnection else []
-    since = max([*starts[:1], *opened], default=today())
+    since = max([*starts[:1], *opened], default=visit.today)
     hint = "It applies to reads that start on or after this day, until any later change of rate."
     return Form(
         title="Try another rate",

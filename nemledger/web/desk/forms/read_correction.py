@@ -1,7 +1,6 @@
 """The form that corrects a read. Its fields follow what the meter gave: totals, registers or intervals."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import Any
 
 from ledger.errors import NotFound, quoted, refusal
@@ -9,13 +8,12 @@ from ledger.events import Event, MeterRead
 from nemledger.dispute.descriptions import describe
 from nemledger.dispute.read_correction import draft_read_correction
 from nemledger.web.desk.event import named_event
-from nemledger.web.desk.fixing import Field, Form, Values
-from nemledger.web.desk.forms import REASON
+from nemledger.web.desk.forms.fields import REASON, Field, Values, typed
+from nemledger.web.desk.forms.previewing import Form
+from nemledger.web.desk.forms.usage import DELIVERED_HINT, FIGURES, QUALITIES, RECEIVED_HINT, usage_in
 from nemledger.web.desk.visit import Visit
-from tariffs.exact import tidy
 from tariffs.usage import totals
 
-_FIGURES = {"delivered_kwh": "delivered kWh", "received_kwh": "received kWh", "demand_kw": "demand kW"}
 _NEIGHBOUR = "The read that shares this date moves with it."
 
 
@@ -24,7 +22,7 @@ def correction(visit: Visit) -> Form:
     if not isinstance(read, MeterRead):
         raise NotFound(f"Event {quoted(read.id, 200)} is not a read.")
     # Only on opening the form: the second click of a double click finds the read replaced, and is harmless.
-    if not visit.fields and read.id not in visit.ledger.customer_generator(read.account).live:
+    if not visit.is_sent and read.id not in visit.ledger.customer_generator(read.account).live:
         raise refusal(
             "this read has been replaced or voided", "Choose Correct a read on the account for the one in force"
         )
@@ -32,12 +30,10 @@ def correction(visit: Visit) -> Form:
 
     def draft(values: Values) -> list[Event]:
         changed: dict[str, Any] = {f.name: values[f.name] for f in fields if values[f.name] != f.value}
-        registers: dict[str, dict[str, str]] = {}
-        for name in [name for name in changed if name.startswith("tou.")]:
-            period, _, figure = name.removeprefix("tou.").rpartition(".")
-            registers.setdefault(period, {})[figure] = changed.pop(name)
+        changed |= usage_in(changed)
         changed |= {name: bool(changed[name]) for name in ("drop_intervals", "net_only") if name in changed}
-        return draft_read_correction(visit.ledger, read.id, registers=registers, reason=values["reason"], **changed)
+        whole = {name: value for name, value in changed.items() if "." not in name}
+        return draft_read_correction(visit.ledger, read.id, reason=values["reason"], **whole)
 
     return Form(
         title="Correct a read",
@@ -51,23 +47,19 @@ def correction(visit: Visit) -> Form:
 
 def _fields(read: MeterRead) -> Iterator[Field]:
     for period, register in (read.tou or {}).items():
-        for name, words in _FIGURES.items():
+        for name, words in FIGURES.items():
             if (value := getattr(register, name)) is not None:
-                yield Field(f"tou.{period}.{name}", f"{period}, {words}", "figure", _typed(value))
+                yield Field(f"tou.{period}.{name}", f"{period}, {words}", "figure", typed(value))
     if not read.tou:
         delivered, received = totals(read)
-        yield Field("delivered_kwh", "Delivered kWh", "figure", _typed(delivered), "From the grid to the customer.")
-        yield Field("received_kwh", "Received kWh", "figure", _typed(received), "From the customer to the grid.")
+        yield Field("delivered_kwh", "Delivered kWh", "figure", typed(delivered), DELIVERED_HINT)
+        yield Field("received_kwh", "Received kWh", "figure", typed(received), RECEIVED_HINT)
     if read.intervals:
         yield Field("drop_intervals", "Drop the intervals, and bill from these totals", "check")
     if read.net_only:
         yield Field("net_only", "The meter gave only the difference", "check", "on")
     demand = read.demand_kw
-    yield Field("demand_kw", "Demand kW", "figure", _typed(demand), is_required=demand is not None)
+    yield Field("demand_kw", "Demand kW", "figure", typed(demand), is_required=demand is not None)
     yield Field("start", "First day", "date", str(read.start), _NEIGHBOUR)
     yield Field("end", "Read date", "date", str(read.end), _NEIGHBOUR)
-    yield Field("quality", "Quality", "choice", read.quality, choices={"actual": "Actual", "estimated": "Estimated"})
-
-
-def _typed(value: Decimal | None) -> str:
-    return "" if value is None else f"{tidy(value):f}"
+    yield Field("quality", "Quality", "choice", read.quality, choices=QUALITIES)
