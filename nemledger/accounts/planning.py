@@ -16,7 +16,7 @@ from ledger.storage.application import Store
 from ledger.storage.checkpoints import Renewal
 from ledger.storage.codec import to_entry
 from projections.bills.postings import postings
-from projections.bills.write_offs import write_offs
+from projections.bills.write_offs import needs_whole_account, write_offs
 from projections.cache import read_model
 from projections.cache.checkpoints import recent_accounts
 from projections.cache.cutting import renewal
@@ -53,7 +53,7 @@ def plan(ledger: Reader, partition: Partition) -> list[Plan]:
     with ledger.reading():
         book = ledger.rate_book().as_of(at)
         known = recent_accounts(ledger, partition.accounts, at)
-        return [plan_account(account, book, at, partition.through) for account in known]
+        return [_plan_account(ledger, account, book, at, partition.through) for account in known]
 
 
 def cache(ledger: Store, plans: Sequence[Plan], position: int) -> None:
@@ -62,12 +62,14 @@ def cache(ledger: Store, plans: Sequence[Plan], position: int) -> None:
     checkpoints.save(ledger.event_log, {each.account: each.renewal for each in plans if each.renewal}, position)
 
 
-def plan_account(account: CustomerGenerator, book: RateBook, at: int, through: date = date.min) -> Plan:
+def _plan_account(ledger: Reader, account: CustomerGenerator, book: RateBook, at: int, through: date) -> Plan:
     now = replay(account, book)
     pending = postings(account, book, now, at)
     posted = [posting for posting in pending if posting.event.read_date <= through]
     bills = [posting.event for posting in posted]
-    events: list[AnyEvent] = [*bills, *write_offs(account, book, bills)]
+    events: list[AnyEvent] = [*bills]
+    if needs_whole_account(account, book, bills):
+        events += write_offs(ledger.customer_generator(account.account).as_of(at), book, bills)
     records = [Recorded(account.id, version, event, at) for version, event in enumerate(events, account.version + 1)]
     billed, unposted = account.extended(records) if records else account, pending[len(posted) :]
     summary = summarise(billed, book, now, unposted)

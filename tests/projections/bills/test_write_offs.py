@@ -132,6 +132,15 @@ def test_a_rise_that_was_collected_is_refunded_once_its_bill_is_old():
     assert (account.billed().balance, adjustments(account)) == (before - 20, [-20, -20])
 
 
+def test_the_limit_counts_bills_that_lie_behind_a_checkpoint():
+    account = limited([100] * 40, limit=6)
+    account.correct("2022-10-01", 300)
+    account.correct("2023-01-01", 300)
+
+    assert (account.billed().balance, adjustments(account)) == (1200 + 40, [-40])
+    assert account.ledger.audit().ok
+
+
 def test_an_old_price_that_was_too_low_is_written_off():
     account = limited([100] * 5)
     account.book("RatePublished", rate="R", effective="2000-01-01", schedule=flat_schedule("0.30"), replaces="rate")
