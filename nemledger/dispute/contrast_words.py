@@ -1,6 +1,7 @@
 """Why is it high? Each cause of the change from an earlier bill, with the figures behind it."""
 
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 from ledger.customer_generator import CustomerGenerator
@@ -63,7 +64,10 @@ def _use(old: Step, new: Step) -> str:
     if is_net_only(old, new):
         was, now = (step.statement.delivered_kwh - step.statement.received_kwh for step in (old, new))
         return f"Net use was {_a_day(old, new, was, now)}"
-    text = f"The grid delivered {_a_day(old, new, old.statement.delivered_kwh, new.statement.delivered_kwh)}"
+    if old.production and new.production:
+        text = f"The account used {_a_day(old, new, old.flows.use, new.flows.use)}"
+    else:
+        text = f"The grid delivered {_a_day(old, new, old.statement.delivered_kwh, new.statement.delivered_kwh)}"
     if any(line.kind == "demand" for line in new.statement.lines):
         text += " This includes the change in demand."
     return text + (" The hours of use count too." if len(new.span.cells) > len(new.span.segments) else "")
@@ -72,6 +76,9 @@ def _use(old: Step, new: Step) -> str:
 def _exports(old: Step, new: Step) -> str:
     if is_net_only(old, new):
         return "The meter gave only the net, so exports are counted under use."
+    if old.production and new.production:
+        was, now = (sum(step.flows.exports, ZERO) for step in (old, new))
+        return f"The system produced {_a_day(old, new, was, now)}"
     return f"The grid received {_a_day(old, new, old.statement.received_kwh, new.statement.received_kwh)}"
 
 
@@ -88,6 +95,9 @@ def _price_changes(old: Step, new: Step) -> Iterator[str]:
         yield f"The rate is {new.span.rate}, and was {old.span.rate}"
     elif new.span.last.id != old.span.segments[0].version.id:
         yield f"Rate {new.span.rate} has had other prices since {day(new.span.last.effective)}"
+    published = new.terms.valuing.prices.on(new.span.end - timedelta(1))
+    if published and published.effective > old.span.start:
+        yield f"Exports have had other prices since {day(published.effective)}"
     was, now = ([*dict.fromkeys(each.season.name for each in step.span.segments)] for step in (old, new))
     if was != now and all(was + now):
         yield f"The season is {listed(now)}, and was {listed(was)}"

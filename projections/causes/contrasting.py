@@ -14,7 +14,7 @@ import msgspec
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
-from projections.causes.supposing import WithOtherExports, WithoutTrueUp, laid_on, priced_as, served_as
+from projections.causes.supposing import WithOtherExports, WithoutTrueUp, laid_on, priced_as, served_as, valued_as
 from projections.fold.period import SettlementPeriod
 from projections.fold.step import Step, bill_read
 from projections.fold.terms import Terms
@@ -77,11 +77,11 @@ def _in_turn(
     old_meters = served_as(new, old, account)
     old_daily_kwh = [laid_on(read, new.span, terms.program.rules.timezone) for read in old.all_reads]
 
-    prices = bill_read(old.all_reads, opening, terms, old_meters, priced_as(new, old.span, book))
+    new_prices = replace(terms, valuing=valued_as(new, old.span))
+    prices = bill_read(old.all_reads, opening, new_prices, old_meters, priced_as(new, old.span, book))
     days = bill_read(old_daily_kwh, opening, terms, old_meters, book)
-    use = bill_read(
-        new.all_reads, opening, replace(terms, netting=WithOtherExports(terms.program.rules, new, days)), account, book
-    )
+    old_exports = replace(terms, netting=WithOtherExports(terms.program.rules, new, days))
+    use = bill_read(new.all_reads, opening, old_exports, account, book)
     exports = bill_read(new.all_reads, opening, terms, account, book)
     return {
         "prices": prices.statement.total - was,

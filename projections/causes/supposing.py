@@ -8,21 +8,24 @@ from itertools import cycle, islice
 
 import msgspec
 
-from ledger.customer_generator import CustomerGenerator
+from ledger.customer_generator import CustomerGenerator, Service
 from ledger.events import MeterRead
 from ledger.rate_book import RateBook
 from projections.fold.netting import Flows, Netting, OverTheRead
 from projections.fold.period import SettlementPeriod
 from projections.fold.settling import Settled, Settling
 from projections.fold.step import Step
+from projections.fold.valuing import Valuing
 from tariffs.calendar import interval_count
 from tariffs.exact import ZERO, to_watt_hour
+from tariffs.export_prices import HourlyPrices, PriceSet
 from tariffs.pricing.segments import Rate, RateVersion, Span
 from tariffs.usage import Register, Series
 
 replace = msgspec.structs.replace
 
 _MINUTES_IN_A_DAY = 24 * 60
+_A_MONTH = timedelta(365.25 / 12)
 
 
 class WithoutTrueUp(Settling, frozen=True):
@@ -45,6 +48,9 @@ class WithOtherExports(Netting, frozen=True):
     used: Step
     exported: Step
 
+    def meters(self, reads: Sequence[MeterRead], service: Service) -> tuple[Sequence[MeterRead], MeterRead | None]:
+        return self.used.reads, self.used.production
+
     def net(self, reads: Sequence[MeterRead], production: MeterRead | None, span: Span) -> Flows:
         own, other = self.used.flows, self.exported.flows
         if not isinstance(self.used.terms.netting, OverTheRead):
@@ -57,7 +63,8 @@ class WithOtherExports(Netting, frozen=True):
 def served_as(step: Step, metered: Step, account: CustomerGenerator) -> CustomerGenerator:
     """The account with one step's rate and facility on every day, and the meters of another."""
     supposed = copy(account)
-    supposed.services = [replace(step.service, date=date.min, meters=metered.service.meters)]
+    meters = {"meters": metered.service.meters, "production_meter": metered.service.production_meter}
+    supposed.services = [replace(step.service, date=date.min, **meters)]
     return supposed
 
 
@@ -80,11 +87,26 @@ def priced_as(step: Step, days: Span, book: RateBook) -> RateBook:
     return supposed
 
 
+def valued_as(step: Step, days: Span) -> Valuing:
+    """A step's valuing, with its export prices moved onto other days."""
+    valuing, shift = step.terms.valuing, days.start - step.span.start
+    months = round(shift / _A_MONTH) % 12
+
+    def moved(published: PriceSet) -> PriceSet:
+        prices = published.prices
+        if hourly := prices.by_hour:
+            weekday, weekend = (each[-months:] + each[:-months] for each in (hourly.weekday, hourly.weekend))
+            prices = replace(prices, by_hour=HourlyPrices(weekday, weekend))
+        return PriceSet(published.id, published.effective + shift, prices)
+
+    return replace(valuing, prices=replace(valuing.prices, sets=tuple(map(moved, valuing.prices.sets))))
+
+
 def laid_on(read: MeterRead, span: Span, timezone: str) -> MeterRead:
     """A read over other days, at the same kWh a day."""
 
     def scaled(kwh: Decimal) -> Decimal:
-        days = (read.end - read.start) // timedelta(1)
+        days = (read.end - read.start).days
         return kwh if days == span.days else to_watt_hour(kwh * span.days / days)
 
     moved = replace(read, start=span.start, end=span.end)

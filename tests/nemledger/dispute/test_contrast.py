@@ -7,7 +7,9 @@ import pytest
 from nemledger import Ledger
 from tests.histories import history
 from tests.office import TIME_OF_USE, Customer, registers, tiers
-from tests.support import flat_schedule
+from tests.support import flat_schedule, read
+
+OWN = {"title": "Our own", "timezone": "America/Los_Angeles", "settlement": "anniversary_month"}
 
 
 def contrast(customer):
@@ -73,19 +75,65 @@ def test_more_use_that_more_exports_hide():
     assert causes(customer) == {"use": "20.00", "exports": "-20.00"}
 
 
-@pytest.mark.parametrize(
-    ("program", "rules", "lost"),
-    [
-        ("stockton", None, "40.00"),
-        ("shasta-lake-a2", None, "10.00"),
-    ],
-)
-def test_panels_that_stopped(program, rules, lost):
-    customer = after_a_july(program=program, rules=rules)
+@pytest.mark.parametrize(("program", "lost"), [("stockton", "40.00"), ("shasta-lake-a2", "10.00")])
+def test_panels_that_stopped(program, lost):
+    customer = after_a_july(program=program)
     customer.elect("2020-07-01", "bill_credit", w9=True)
     customer.read(500, 0)
 
     assert causes(customer) == {"exports": lost}
+
+
+def on_net_billing(netting, export_prices, **facility):
+    rules = OWN | {"carry": "money", "surplus": "none", "netting": netting, "exports": "export_prices"}
+    customer = Customer("own", "2020-07-01", rules=rules, prices=False, **facility)
+    customer.publish("2020-01-01", export_prices=export_prices)
+    return customer
+
+
+@pytest.mark.parametrize(
+    ("august", "price", "expected"),
+    [
+        ((600, 200), "0.05", {"use": "20.00"}),
+        ((500, 100), "0.05", {"exports": "5.00"}),
+        ((500, 200), "0.02", {"prices": "6.00"}),
+    ],
+)
+def test_net_billing_tells_use_from_exports_and_their_price(august, price, expected):
+    customer = on_net_billing("none", {"price": "0.05"})
+    customer.read(500, 200)
+    customer.publish("2020-08-01", export_prices={"price": price})
+    customer.read(*august)
+
+    assert causes(customer) == expected
+
+
+def test_hourly_export_prices_that_fall_with_the_month_are_prices():
+    months = [["0.08" if month == 7 else "0.03"] * 24 for month in range(1, 13)]
+    customer = on_net_billing("none", {"by_hour": {"weekday": months, "weekend": months}})
+    for _ in range(2):
+        customer.read(intervals={"minutes": 60, "delivered_wh": [1000] * 744, "received_wh": [250] * 744})
+
+    assert causes(customer) == {"prices": "9.30"}
+
+
+def test_under_gross_metering_less_sun_is_exports_although_the_grid_delivered_more():
+    customer = on_net_billing("gross", {"price": "0.05"}, production_meter="PV")
+    for start, end, delivered, received, produced in (("07", "08", 300, 200, 500), ("08", "09", 400, 100, 300)):
+        days = f"2020-{start}-01", f"2020-{end}-01"
+        customer.ledger.append([read(*days, 0, produced, meter="PV", id=f"PV-{end}")])
+        customer.read(delivered, received, meter="M")
+
+    assert causes(customer) == {"exports": "10.00"}
+    assert contrast(customer).parts[2].text.startswith("The system produced 300 kWh, against 500 kWh")
+
+
+def test_kwh_rolled_over_from_last_year_are_carryover():
+    rules = OWN | {"carry": "money", "surplus": "rollover"}
+    customer = Customer("own", "2020-01-01", rules=rules, prices=False)
+    customer.reads([300, *[0] * 10, -400, 300])
+
+    assert causes(customer) == {"carryover": "-20.00"}
 
 
 def test_a_new_price():
