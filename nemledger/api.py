@@ -6,6 +6,7 @@ from ledger.storage.application import Store
 from nemledger.access import tokens
 from nemledger.accounts import appending, history, listing, moments, replaying, running_balance
 from nemledger.accounts import directory as names
+from nemledger.common.days import taking_any_day
 from nemledger.demo import building
 from nemledger.dispute import (
     diffing,
@@ -27,6 +28,7 @@ from nemledger.rate_book import catalogue, rate_sheets
 from nemledger.reports import kinds, printing
 
 
+@taking_any_day
 class Ledger(Store):
     """`Ledger(path_or_url, create=False, wait=60)`. `wait` is how many seconds to wait for another writer.
 
