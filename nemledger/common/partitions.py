@@ -2,24 +2,27 @@
 
 import os
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager
-from functools import lru_cache
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import contextmanager, suppress
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import msgspec
 
 from ledger.errors import StoreError, refusal
-from ledger.storage.application import Store
+from ledger.storage.application import Store, UntouchedStore
+from ledger.storage.tables import events
+from nemledger.common.cluster import connected
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 # Called with how much is done, and how much there is.
 Progress = Callable[[int, int], None]
+# Hands work to another process, and returns what waits for its result.
+_Start = Callable[[Callable[[], Any]], Callable[[], Any]]
 
 ACCOUNTS_PER_PARTITION = 200
 # Starting a worker takes about half a second, so less work than this is quicker on one core.
@@ -58,15 +61,29 @@ def _results(ledger: Store, job: Callable[[Store, T], R], partitions: Sequence[T
     if not workers.cluster and (count <= 1 or address is None or ledger.database.is_writing):
         yield from (job(ledger, partition) for partition in partitions)
         return
-    with _cluster(ledger, workers.cluster) if workers.cluster else pool(count) as (executor, width):
+    end = ledger.last_position()
+    seal = end, _hash_at(ledger, end)
+    with _starter(ledger, workers.cluster, count) as (start, width):
         # Only a few are in flight, so finished results never pile up in memory.
-        waiting: deque[Future[R]] = deque()
+        waiting: deque[Callable[[], R]] = deque()
         for partition in partitions:
-            waiting.append(executor.submit(_work, str(address), job, partition))
+            waiting.append(start(partial(_work, str(address), seal, job, partition)))
             if len(waiting) > 2 * width:
-                yield waiting.popleft().result()
+                yield waiting.popleft()()
         while waiting:
-            yield waiting.popleft().result()
+            yield waiting.popleft()()
+
+
+@contextmanager
+def _starter(ledger: Store, scheduler: str | None, count: int) -> Iterator[tuple[_Start, int]]:
+    if not scheduler:
+        with pool(count) as (executor, _):
+            yield (lambda work: executor.submit(work).result), count
+        return
+    if ledger.database.is_sqlite:
+        raise refusal("workers on other machines cannot share a SQLite file", "Use PostgreSQL", field="--cluster")
+    with connected(scheduler) as cluster:
+        yield cluster.start, cluster.width
 
 
 def _cores() -> int:
@@ -77,50 +94,51 @@ def _cores() -> int:
 
 @contextmanager
 def pool(count: int) -> Iterator[tuple[Executor, int]]:
+    from multiprocessing import Pipe
+
     # loky, because the standard pool either forks open connections or runs the caller's script again.
     from loky import ProcessPoolExecutor
 
-    executor = ProcessPoolExecutor(count, initializer=_leave_with_parent, initargs=(os.getpid(),))
-    try:
-        yield executor, count
-    except BrokenExecutor:
-        raise StoreError("A worker process died. Running it again is safe, and finishes the job.") from None
-    finally:
-        executor.shutdown(kill_workers=True)
+    their_end, our_end = Pipe(duplex=False)
+    with their_end, our_end:
+        executor = ProcessPoolExecutor(count, initializer=_leave_with_parent, initargs=(their_end,))
+        try:
+            yield executor, count
+        except BrokenExecutor:
+            raise StoreError("A worker process died. Running it again is safe, and finishes the job.") from None
+        finally:
+            executor.shutdown(kill_workers=True)
 
 
-@contextmanager
-def _cluster(ledger: Store, address: str) -> Iterator[tuple[Executor, int]]:
-    if ledger.database.is_sqlite:
-        raise refusal("workers on other machines cannot share a SQLite file", "Use PostgreSQL", field="--cluster")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise refusal("Dask is not installed", 'Run pip install ".[cluster]"', field="--cluster") from None
-    client_class: Any = Client
-    try:
-        client = client_class(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError):
-        raise refusal("no Dask scheduler answers there", "Check the address", field="--cluster") from None
-    with client:
-        yield client.get_executor(pure=False), max(1, sum(client.nthreads().values()))
+def _work(address: str, seal: tuple[int, object], job: Callable[[Store, T], R], partition: T) -> R:
+    """One address can lead another machine to another database, such as a stale copy."""
+    ledger, (position, digest) = _opened(address), seal
+    with ledger.reading():
+        if _hash_at(ledger, position) != digest:
+            raise StoreError(
+                f"A worker found another log at {ledger.database.name}: it differs at position {position}, or "
+                "ends before it. None of its work was used. Have every worker reach the same database, and run again."
+            )
+        return job(ledger, partition)
 
 
-def _work(address: str, job: Callable[[Store, T], R], partition: T) -> R:
-    return job(_opened(address), partition)
+def _hash_at(ledger: Store, position: int) -> object:
+    """Whatever is stored there, since an audit must get through a damaged log."""
+    with ledger.database.reading() as connection:
+        return connection.exec_driver_sql(f"SELECT hash FROM {events.name} WHERE position = {position:d}").scalar()
 
 
 @lru_cache(maxsize=4)
 def _opened(address: str) -> Store:
-    return Store(address)
+    return UntouchedStore(address)
 
 
-def _leave_with_parent(parent: int) -> None:
-    """After kill -9 nobody is left to shut the pool down."""
+def _leave_with_parent(pipe: Any) -> None:
+    """After kill -9 nobody is left to shut the pool down, but every system closes the parent's end of a pipe."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        with suppress(EOFError, OSError):
+            pipe.recv_bytes()
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
