@@ -30,6 +30,7 @@ HoldReason = Literal[
     "missing_program",
     "missing_opening",
     "negative_use",
+    "too_large",
 ]
 
 

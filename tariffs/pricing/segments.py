@@ -13,6 +13,7 @@ from tariffs.schedule import Period, Schedule, Season
 from tariffs.statement import Unknown
 
 DAYS_IN_A_MONTH = 30
+MAX_PRICES_IN_A_READ = 50_000
 _WHOLE_MONTH = range(27, 34)
 _SHOWN = Decimal("0.000001")
 
@@ -96,6 +97,12 @@ def span_of(rate: Rate, start: date, end: date) -> Span:
             "Append a RatePublished that is effective on or before that day.",
         )
     segments = _segments(rate, start, end)
+    if (prices := sum(map(_count_prices, segments))) > MAX_PRICES_IN_A_READ:
+        raise Unknown(
+            "too_large",
+            f"Rate {rate.name} has {prices:,} prices from {start} to {end}, and one statement may meet "
+            f"{MAX_PRICES_IN_A_READ:,}. Replace the read with shorter ones, or correct the rate.",
+        )
     days = (end - start).days
     month_days = days if days in _WHOLE_MONTH else DAYS_IN_A_MONTH
     cells = tuple(
@@ -104,6 +111,13 @@ def span_of(rate: Rate, start: date, end: date) -> Span:
         for period in segment.season.periods
     )
     return Span(rate.name, start, end, days, month_days, segments, cells)
+
+
+def _count_prices(segment: Segment) -> int:
+    """Each may become a line, so this bounds a statement before any of it is made."""
+    season = segment.season
+    tiers = sum(len(period.tiers) for period in season.periods) + sum(len(each.tiers) or 1 for each in season.demand)
+    return tiers + len(segment.version.schedule.fixed)
 
 
 def _segments(rate: Rate, start: date, end: date) -> tuple[Segment, ...]:
