@@ -23,7 +23,7 @@ def configure_logging(default_level: str = "warning", *other_loggers: str) -> No
 def _formatter() -> logging.Formatter:
     import structlog
 
-    renderer = structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)
+    renderer = structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback, repr_native_str=True)
     rendering = [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
     return structlog.stdlib.ProcessorFormatter(
         foreign_pre_chain=[

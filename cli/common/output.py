@@ -1,12 +1,14 @@
 """Everything that a command prints goes through here, so that users' text stays text on a terminal."""
 
+import io
+import re
 import shutil
 import sys
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import IO, Any, NoReturn, cast
 
 import typer
 
@@ -17,6 +19,8 @@ from nemledger.common.wording import counted
 from tariffs.exact import exact
 
 _WIDEST = 110
+# What JSON may hold raw, and a terminal obeys: the C1 controls, and overrides of the direction of text.
+_CONTROLS = re.compile(r"[\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def safe(value: object) -> str:
@@ -27,7 +31,24 @@ def safe(value: object) -> str:
 
 @exact
 def print_json(value: object) -> None:
-    print(encode_public(value).decode())
+    print(escaped_json(encode_public(value).decode()))
+
+
+def evidence_stream() -> IO[bytes]:
+    """Standard output, for JSON whose every byte counts. Only a terminal gets it with escapes."""
+    return cast(IO[bytes], _Terminal()) if sys.stdout.isatty() else sys.stdout.buffer
+
+
+class _Terminal(io.RawIOBase):
+    def write(self, lines: Any) -> int:
+        print(escaped_json(lines.decode(errors="replace")), end="")
+        return len(lines)
+
+
+def escaped_json(json: str) -> str:
+    """The same values, to whatever parses it."""
+    is_plain = json.isascii() and "\x7f" not in json
+    return json if is_plain else _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", json)
 
 
 def say(text: str = "", *, indent: int = 0, wrap: bool = False) -> None:

@@ -24,7 +24,7 @@ def export_bundle(
 ) -> None:
     """Write one account's events, bills and rate book, for `verify`. No other customer is in it."""
     with open_ledger(db) as ledger:
-        bundle = ledger.export_bundle(account, sys.stdout.buffer if out == "-" else out, overwrite=force)
+        bundle = ledger.export_bundle(account, output.evidence_stream() if out == "-" else out, overwrite=force)
     if bundle.file is None:
         return
     if as_json:

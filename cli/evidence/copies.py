@@ -28,7 +28,7 @@ def export_log(
     """Write the whole log as JSON Lines, for `import log`."""
     with open_ledger(db) as ledger:
         if out == "-":
-            ledger.export_log(sys.stdout.buffer)
+            ledger.export_log(output.evidence_stream())
             return
         with output.progress_bar("Exporting") as bar:
             exported = ledger.export_log(out, overwrite=force, progress=bar)

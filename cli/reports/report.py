@@ -74,7 +74,10 @@ def report(
     if chosen == "table":
         _show(made)
         return
-    deliver(render_report(made, chosen), out, is_text=chosen != "xlsx")
+    content = render_report(made, chosen)
+    if chosen == "json":
+        content = output.escaped_json(content.decode()).encode()
+    deliver(content, out, is_text=chosen != "xlsx")
     if made.flags:
         output.warn([f"{_flagged(made)}. The report names them."])
     if out != "-" and as_json:

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 import time
 import uuid
 from contextlib import suppress
@@ -26,6 +27,11 @@ _HEADERS = {
     b"cross-origin-resource-policy": b"same-origin",
     b"cache-control": b"no-store",
 }
+_SIGNS_OF_HTTPS = {
+    b"x-forwarded-proto": re.compile(rb"(?i)https"),
+    b"forwarded": re.compile(rb'(?i)proto="?https'),
+    b"origin": re.compile(rb"^https:"),
+}
 _LINGER_SECONDS, _LINGER_IDLE_SECONDS = 30, 2
 _LONGEST_LOGGED_PATH = 200
 
@@ -48,6 +54,8 @@ def token_name(scope: Any) -> str | None:
 def enveloped(app: ASGIApp) -> ASGIApp:
     async def serve(scope: Any, receive: Any, send: Any) -> None:
         exchange, started, path = _Exchange(scope, receive, send), time.perf_counter(), scope["path"]
+        if _came_by_https(scope):
+            scope["scheme"] = "https"
         with bound_contextvars(request_id=uuid.uuid4().hex):
             try:
                 await app(scope, exchange.receive, exchange.send)
@@ -64,6 +72,11 @@ def enveloped(app: ASGIApp) -> ASGIApp:
                 )
 
     return serve
+
+
+def _came_by_https(scope: Any) -> bool:
+    """By a proxy's word, or the browser's. Anyone is believed, since all that follows is a stricter cookie."""
+    return any(name in _SIGNS_OF_HTTPS and _SIGNS_OF_HTTPS[name].search(value) for name, value in scope["headers"])
 
 
 class _Exchange:

@@ -77,6 +77,19 @@ def test_the_cookie_is_secure_over_https(desk_of):
     assert "Secure" in client.get(client.base_url.copy_with(scheme="https", path="/sign-in")).headers["set-cookie"]
 
 
+@pytest.mark.parametrize(
+    ("headers", "is_secure"),
+    [
+        ({"X-Forwarded-Proto": "https, http"}, True),
+        ({"Forwarded": 'for=192.0.2.7;proto="https"'}, True),
+        ({"Origin": "https://desk.example"}, True),
+        ({"X-Forwarded-Proto": "http", "Origin": "http://desk.example"}, False),
+    ],
+)
+def test_the_cookie_is_secure_behind_a_proxy_on_any_machine(desk_of, headers, is_secure):
+    assert ("Secure" in desk_of().client.get("/sign-in", headers=headers).headers["set-cookie"]) == is_secure
+
+
 def test_a_wrong_token_is_refused_and_not_shown_again(desk_of):
     desk = desk_of()
 
