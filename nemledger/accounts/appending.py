@@ -96,8 +96,9 @@ def author_or_system_user(recorded_by: str | None) -> str:
     if recorded_by is None:
         try:
             recorded_by = getpass.getuser()
-        except (KeyError, OSError):
-            recorded_by = f"uid {os.getuid()}"
+        except (KeyError, OSError, ImportError):
+            # Windows has neither numbers for its users nor a module to look them up.
+            recorded_by = f"uid {os.getuid()}" if hasattr(os, "getuid") else "unknown user"
     faults = Faults()
     if not faults.name("recorded_by", recorded_by):
         raise Refused(faults.problems)

@@ -1,7 +1,9 @@
 """Read exported files, and write any file whole or not at all, and never over a ledger."""
 
 import os
-import tempfile
+import secrets
+import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -9,6 +11,7 @@ from typing import IO
 
 from ledger.errors import refusal
 from ledger.storage.database import Database
+from ledger.storage.sqlite_files import COMPANIONS
 from nemledger.common.sources import Source, seekable
 
 # A path, or a binary stream.
@@ -17,7 +20,6 @@ File = Source
 MAX_LINE_BYTES = 64 * 2**20
 # How the files start that a PDF or a report must never replace.
 _RECORDS = {b"SQLite format 3\0": "a database", b'{"format":"nemledger-': "an exported log or bundle"}
-_SQLITE_COMPANIONS = ("-wal", "-shm", "-journal")
 
 
 def name_of(file: File) -> str | None:
@@ -63,8 +65,8 @@ def drafting(file: str | os.PathLike[str], database: Database | None, overwrite:
     try:
         target = Path(os.path.realpath(file))
         _check_target(file, target, database, overwrite)
-        with tempfile.TemporaryDirectory(prefix=".nemledger-", dir=target.parent) as folder:
-            yield (draft := Path(folder, "draft"))
+        with _folder_beside(target) as folder:
+            yield (draft := folder / "draft")
             if draft.exists():
                 _flush(draft)
                 _check_target(file, target, database, overwrite)
@@ -77,14 +79,23 @@ def drafting(file: str | os.PathLike[str], database: Database | None, overwrite:
         raise refusal(message, "Check the path, and the room on its disk", file=os.fspath(file)) from None
 
 
+@contextmanager
+def _folder_beside(target: Path) -> Iterator[Path]:
+    folder = target.with_name(f".nemledger-{secrets.token_hex(8)}")
+    # On Windows, a file that was made in a private folder stays private wherever it is moved.
+    folder.mkdir(0o777 if sys.platform == "win32" else 0o700)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 def _check_target(file: str | os.PathLike[str], target: Path, database: Database | None, overwrite: bool) -> None:
     """`database` is the one that is open. Its file must not be opened again, as closing it would drop its locks."""
     name, own = os.fspath(file), os.path.realpath(database.file) if database and database.file else None
     if database is None:
         _spare_records(target, name)
-    if own and (
-        str(target) in (own + end for end in ("", *_SQLITE_COMPANIONS)) or (target.exists() and target.samefile(own))
-    ):
+    if own and (str(target) in (own + end for end in ("", *COMPANIONS)) or (target.exists() and target.samefile(own))):
         raise refusal("this is the ledger's own file", "Name another", file=name)
     if any(os.path.exists(each) and not os.path.isfile(each) for each in (file, target)):
         raise refusal("this is a folder or a device", "Name a file", file=name)
@@ -95,7 +106,7 @@ def _check_target(file: str | os.PathLike[str], target: Path, database: Database
 
 
 def _spare_records(path: Path, name: str) -> None:
-    for each in {str(path).removesuffix(suffix) for suffix in _SQLITE_COMPANIONS}:
+    for each in {str(path).removesuffix(suffix) for suffix in COMPANIONS}:
         if os.path.isfile(each):
             with open(each, "rb") as stream:
                 start = stream.read(64)
