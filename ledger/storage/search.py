@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
-from sqlalchemy import Select, and_, delete, func, or_, select
+from sqlalchemy import ColumnElement, Select, and_, delete, func, or_, select
 
 from ledger.directory import DirectoryEntry
 from ledger.storage.database import Database
@@ -20,7 +20,7 @@ _COUNTED, _WORDS_TRIED = 2000, 4
 
 def matching(database: Database, words: list[str]) -> Select[Any]:
     """A query for the accounts that these words find. Words of one or two characters alone must read every row."""
-    ways = (and_(*(search_texts.c[field].contains(part) for field, part in way)) for way in ways_to_match(words))
+    ways = (and_(*(_contains(database, field, part) for field, part in way)) for way in ways_to_match(words))
     query = select(search_texts.c.account).where(or_(*ways))
     indexed = sorted({word for word in words if len(word) >= SHORTEST}, key=lambda word: (-len(word), word))
     if not indexed:
@@ -46,6 +46,12 @@ def reset(database: Database) -> None:
             connection.execute(delete(table))
 
 
+def _contains(database: Database, field: str, part: str) -> ColumnElement[bool]:
+    """The texts are stored as bytes, because a PostgreSQL database's own encoding may lack some letters."""
+    place = func.instr if database.is_sqlite else func.pg_catalog.position
+    return place(search_texts.c[field], part.encode()) > 0
+
+
 def _places(word: str) -> Select[Any]:
     keys = keys_from(word)
     return select(search_keys.c.account).where(search_keys.c.key.between(keys[0], keys[-1]))
@@ -60,12 +66,12 @@ def _change(database: Database, news: Mapping[str, T], applied: Callable[[Texts,
     with database.reading() as connection:
         for accounts in chunked(news, 500):
             found = connection.execute(select(search_texts).where(search_texts.c.account.in_(accounts)))
-            stored = {account: Texts(*texts) for account, *texts in found}
+            stored = {account: Texts(numbers.decode(), words.decode()) for account, numbers, words in found}
             rows, added, dropped = [], list[tuple[int, str]](), list[tuple[int, str]]()
             for account in accounts:
                 old = stored.get(account, Texts())
                 if (new := applied(old, news[account])) != old:
-                    rows.append((account, *new))
+                    rows.append((account, new.numbers.encode(), new.words.encode()))
                     old_keys, new_keys = keys_of(old), keys_of(new)
                     added += ((key, account) for key in new_keys - old_keys)
                     dropped += ((key, account) for key in old_keys - new_keys)

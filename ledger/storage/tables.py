@@ -1,6 +1,8 @@
 """The tables as they stand today. The migrations create them, and a test keeps the two equal."""
 
-from sqlalchemy import BigInteger, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text
+from typing import Any
+
+from sqlalchemy import BigInteger, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, text
 
 SCHEMA_VERSION = "0002"
 VERSION_TABLE = "nemledger_version"
@@ -10,6 +12,11 @@ Position = BigInteger().with_variant(Integer, "sqlite")
 Name = Text().with_variant(Text(collation="C"), "postgresql")
 
 metadata = MetaData()
+
+
+def _only(condition: str) -> dict[str, Any]:
+    return {"sqlite_where": text(condition), "postgresql_where": text(condition)}
+
 
 events = Table(
     "nemledger_events",
@@ -59,8 +66,8 @@ search_texts = Table(
     "nemledger_search_texts",
     metadata,
     Column("account", Name, primary_key=True),
-    Column("numbers", Name, nullable=False),
-    Column("words", Name, nullable=False),
+    Column("numbers", LargeBinary, nullable=False),
+    Column("words", LargeBinary, nullable=False),
 )
 
 search_keys = Table(
@@ -107,9 +114,13 @@ accounts = Table(
     Column("unbilled", Integer, nullable=False),
     Column("outdated", Integer, nullable=False),
     Column("summary", LargeBinary, nullable=False),
-    Index("nemledger_accounts_by_status", "status"),
     Index("nemledger_accounts_by_unbilled", "unbilled"),
-    Index("nemledger_accounts_by_true_up", "next_true_up"),
+    # Each holds one of the desk's lists of work in its order, so that a page and its count read nothing else.
+    Index("nemledger_accounts_by_status", "status", "account"),
+    Index("nemledger_accounts_by_true_up", "next_true_up", "account"),
+    Index("nemledger_accounts_by_deadline", "election_deadline", "account"),
+    Index("nemledger_accounts_outdated", "account", "outdated", **_only("outdated > 0")),
+    Index("nemledger_accounts_refunds", "refund_cents", "account", **_only("refund_cents > 0")),
 )
 
 checkpoints = Table(

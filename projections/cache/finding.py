@@ -17,7 +17,7 @@ from ledger.storage.engines import IN_MEMORY
 from ledger.storage.search_terms import words_of
 from ledger.storage.tables import accounts, search_texts
 from projections.cache import read_model
-from projections.cache.read_model import whole
+from projections.cache.read_model import folded, whole
 from projections.cache.summary import AccountSummary, Status
 
 Order = Literal["account", "balance", "next_true_up", "election_deadline", "refund_due"]
@@ -47,6 +47,7 @@ class AccountFilter(msgspec.Struct, frozen=True, kw_only=True):
     refund_due: bool | None = None
     outdated: bool | None = None
     unbilled: bool | None = None
+    deadline_from: date | None = None
 
 
 def find(
@@ -92,10 +93,12 @@ def _page(
     database: Database, where: AccountFilter, order: Order, limit: int | None, offset: int
 ) -> tuple[list[AccountSummary], int]:
     conditions = list(_conditions(database, where))
+    counted = select(func.count()).select_from(accounts).where(*conditions)
     page = select(accounts.c.summary).where(*conditions).order_by(*_ORDERS[order], accounts.c.account)
     with database.reading() as connection:
         found = connection.scalars(page.limit(limit).offset(offset)).all()
-        total = connection.scalar(select(func.count()).select_from(accounts).where(*conditions))
+        is_last_page = (found or not offset) and (limit is None or len(found) < limit)
+        total = offset + len(found) if is_last_page else connection.scalar(counted)
     try:
         return [_decode(summary) for summary in found], total or 0
     except (msgspec.MsgspecError, TypeError, ValueError):
@@ -114,7 +117,7 @@ def _searched(database: Database, text: str) -> ColumnElement[bool]:
     # One letter would find nearly every name.
     if len("".join(words)) > 1 and database.has(search_texts):
         return accounts.c.account.in_(search.matching(database, words))
-    return accounts.c.folded.contains(text.casefold(), autoescape=True)
+    return accounts.c.folded.contains(folded(text), autoescape=True)
 
 
 def _conditions(database: Database, where: AccountFilter) -> Iterable[ColumnElement[bool]]:
@@ -140,3 +143,5 @@ def _conditions(database: Database, where: AccountFilter) -> Iterable[ColumnElem
         yield c.next_true_up <= where.true_up_by
     if where.deadline_by:
         yield c.election_deadline <= where.deadline_by
+    if where.deadline_from:
+        yield c.election_deadline >= where.deadline_from

@@ -27,7 +27,7 @@ def row_of(summary: AccountSummary, position: int) -> dict[str, Any]:
     return {
         "account": summary.account,
         "position": position,
-        "folded": summary.account.casefold(),
+        "folded": folded(summary.account),
         "program": summary.program,
         "status": summary.status,
         "hold": summary.hold.reason if summary.hold else None,
@@ -143,6 +143,11 @@ def _changed_subjects(store: Store, since: int, through: int) -> dict[tuple[str,
         if record.position > since
         for subject in book.felt_through(book.subjects[record.event.id])
     }
+
+
+def folded(text: str) -> str:
+    """Without case. A Latin-1 database has the micro sign, but not the Greek letter that it folds to."""
+    return text.casefold().replace("\N{GREEK SMALL LETTER MU}", "\N{MICRO SIGN}")
 
 
 def whole(value: Decimal, places: int) -> int:

@@ -74,15 +74,12 @@ def _listed(ledger: Store, name: str, text: str | None, limit: int, skip: int) -
         "held": (AccountFilter(search=text, status="held"), "account"),
         "outdated": (AccountFilter(search=text, outdated=True), "account"),
         "true-ups": (AccountFilter(search=text, true_up_by=soon), "next_true_up"),
-        "deadlines": (AccountFilter(search=text, deadline_by=soon), "election_deadline"),
+        # A deadline that has passed is no longer work. A true-up waits for its read.
+        "deadlines": (AccountFilter(search=text, deadline_from=today(), deadline_by=soon), "election_deadline"),
         "refunds": (AccountFilter(search=text, refund_due=True), "refund_due"),
     }
     where, order = queries[name]
-    # A deadline that has passed is no longer work, and those sort first. A true-up waits for its read.
-    missed = AccountFilter(search=text, deadline_by=today() - timedelta(1))
-    passed = accounts(ledger, missed, limit=0).total if name == "deadlines" else 0
-    page = accounts(ledger, where, order=order, limit=limit, offset=passed + skip)
-    return msgspec.structs.replace(page, total=page.total - passed)
+    return accounts(ledger, where, order=order, limit=limit, offset=skip)
 
 
 def _caps(ledger: Store) -> list[CapRoom]:

@@ -15,6 +15,9 @@ def upgrade() -> None:
     _create_search()
     _create_runs()
     _create_account_checkpoints()
+    # A derived table may have been lost. `rebuild` then makes it whole.
+    if "nemledger_accounts" in before:
+        _index_lists_of_work()
     if "nemledger_checkpoints" in before:
         # The next listing or billing run then replays every account, which fills the new derived tables.
         op.execute("DELETE FROM nemledger_checkpoints")
@@ -41,8 +44,8 @@ def _create_search() -> None:
     op.create_table(
         "nemledger_search_texts",
         sa.Column("account", Name, primary_key=True),
-        sa.Column("numbers", Name, nullable=False),
-        sa.Column("words", Name, nullable=False),
+        sa.Column("numbers", sa.LargeBinary, nullable=False),
+        sa.Column("words", sa.LargeBinary, nullable=False),
     )
     op.create_table(
         "nemledger_search_keys",
@@ -71,6 +74,18 @@ def _create_account_checkpoints() -> None:
         sa.Column("state", sa.LargeBinary, nullable=False),
         sa.Column("digest", sa.LargeBinary, nullable=False),
     )
+
+
+def _index_lists_of_work() -> None:
+    for name, columns, condition in (
+        ("by_status", "status, account", ""),
+        ("by_true_up", "next_true_up, account", ""),
+        ("by_deadline", "election_deadline, account", ""),
+        ("outdated", "account, outdated", "WHERE outdated > 0"),
+        ("refunds", "refund_cents, account", "WHERE refund_cents > 0"),
+    ):
+        op.execute(f"DROP INDEX IF EXISTS nemledger_accounts_{name}")
+        op.execute(f"CREATE INDEX nemledger_accounts_{name} ON nemledger_accounts ({columns}) {condition}")
 
 
 def _forbid_replacing() -> None:
