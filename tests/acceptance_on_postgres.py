@@ -11,13 +11,15 @@ def main(script):
     acceptance = runpy.run_path(script)
     with postgres_server() as server, ThreadPoolExecutor(2) as threads:
 
-        def failures(number, group, only=None):
+        def failures(number, group, home, only=None):
             server.psql(f"CREATE DATABASE acceptance_{number};")
-            checks = acceptance[group](server.get_uri(f"acceptance_{number}"))
+            checks = acceptance[group](server.get_uri(f"acceptance_{number}"), home)
             return [_failure(name, check) for name, check in checks if only in (None, name)]
 
-        # The refusals share one ledger, as the script has them do.
-        work = [("refusals", None), *(("cases", name) for name, _ in acceptance["cases"](None))]
+        work = []
+        for home in ("cases", "programs"):
+            # The refusals share one ledger, as the script has them do.
+            work += [("refusals", home), *(("cases", home, name) for name, _ in acceptance["cases"](None, home))]
         futures = [threads.submit(failures, number, *each) for number, each in enumerate(work)]
         outcomes = [outcome for future in futures for outcome in future.result()]
     failed = [outcome for outcome in outcomes if outcome]
