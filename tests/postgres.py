@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+import time
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -78,3 +79,26 @@ def postgres_server():
             yield server
         finally:
             server.control("stop")
+
+
+@contextmanager
+def pgbouncer(server, database):
+    """The URL of a real PgBouncer in transaction mode, whose clients take turns on two sessions."""
+    program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+    if program is None:
+        lacking("PgBouncer. On Debian: apt-get install pgbouncer")
+    with server_folder() as folder:
+        (folder / "pgbouncer.ini").write_text(
+            f"[databases]\n{database} = host={server.folder} user=postgres\n"
+            f"[pgbouncer]\nlisten_addr =\nunix_socket_dir = {folder}\nlisten_port = 6432\nauth_type = any\n"
+            "pool_mode = transaction\ndefault_pool_size = 2\nmin_pool_size = 2\nserver_round_robin = 1\n"
+        )
+        process = subprocess.Popen([program, "--quiet", "pgbouncer.ini"], cwd=folder, user=_USER)
+        try:
+            while not (folder / ".s.PGSQL.6432").exists():
+                assert process.poll() is None, "PgBouncer did not start"
+                time.sleep(0.02)
+            yield f"postgresql://postgres@/{database}?host={folder}&port=6432"
+        finally:
+            process.kill()
+            process.wait()

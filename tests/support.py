@@ -14,6 +14,8 @@ from cli.main import main
 ROOT = Path(__file__).resolve().parent.parent
 # The installed command, for tests that need a process of their own.
 NEMLEDGER = str(Path(sys.executable).with_name("nemledger"))
+# Put before a command. Root ignores a file's permissions unless it gives that power up.
+AS_A_USER = ["setpriv", "--bounding-set=-dac_override"] if os.name == "posix" and os.geteuid() == 0 else []
 
 
 @dataclass

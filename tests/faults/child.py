@@ -10,10 +10,11 @@ from tests.support import ROOT
 class Child:
     """Runs each command in turn, with --json, on one ledger."""
 
-    def __init__(self, db, *commands):
+    def __init__(self, db, *commands, prefix=()):
         script = json.dumps([[*map(str, command), "--json", "--db", db] for command in commands])
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        self.process = subprocess.Popen([sys.executable, "-um", __name__, script], cwd=ROOT, text=True, **pipes)
+        program = [*prefix, sys.executable, "-um", __name__, script]
+        self.process = subprocess.Popen(program, cwd=ROOT, text=True, **pipes)
 
     def wait_until_ready(self):
         assert self.process.stdout.readline() == "ready\n"

@@ -15,7 +15,7 @@ from benchmarks import town
 from ledger.admission import batch
 from nemledger import AccountFilter, Busy, Ledger, ReadOnly, StoreError
 from tests.postgres import postgres_server
-from tests.support import NEMLEDGER, ROOT, interconnected, jsonl, rate_book, read
+from tests.support import AS_A_USER, NEMLEDGER, ROOT, interconnected, jsonl, rate_book, read
 
 OPENING = [*rate_book(), interconnected()]
 JANUARY = read("2024-01-01", "2024-02-01", 100)
@@ -74,12 +74,10 @@ def test_a_read_only_file_can_be_read_and_says_why_it_cannot_be_written(tmp_path
         ledger.append([*OPENING, JANUARY])
     db.chmod(0o444)
     db.parent.chmod(folder_mode)
-    # Root ignores permissions unless it gives that power up.
-    as_a_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
 
     def run(*command):
         line = jsonl([read("2024-02-01", "2024-03-01")])
-        return subprocess.run([*as_a_user, NEMLEDGER, *command, "--db", db], input=line, capture_output=True, text=True)
+        return subprocess.run([*AS_A_USER, NEMLEDGER, *command, "--db", db], input=line, capture_output=True, text=True)
 
     refused = run("append", "-")
     assert (refused.returncode, "read-only" in refused.stderr) == (2, True)

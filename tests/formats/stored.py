@@ -5,6 +5,9 @@ import sqlite3
 from contextlib import closing
 
 import msgspec
+from sqlalchemy import inspect
+
+from ledger.storage.application import UntouchedStore
 
 # Kept as JSON, byte for byte. Other binary columns are kept in hexadecimal.
 _JSON_COLUMNS = ("state", "summary")
@@ -61,6 +64,11 @@ def restore(folder, db):
             connection.cursor().executemany(f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", rows)
         connection.commit()
     return db
+
+
+def format_and_tables(db):
+    with closing(UntouchedStore(db)) as store, store.database.reading() as connection:
+        return store.database.format, set(inspect(connection).get_table_names())
 
 
 def condensed(printed):

@@ -68,6 +68,18 @@ def test_the_database_itself_refuses_to_change_the_log(either_ledger, change):
         connection.execute(text(change))
 
 
+@pytest.mark.parametrize("own", ["position, 'x', 'x', 9", "99, id, 'x', 9", "99, 'x', stream, version"])
+def test_sqlite_refuses_to_replace_a_row_by_any_of_its_keys(ledger, own):
+    ledger.append(OPENING)
+    rest = "topic, topic_version, recorded_at, recorded_by, state, hash"
+    with pytest.raises(DBAPIError, match="append-only"), ledger.database.engine.connect() as connection:
+        connection.execute(text(f"REPLACE INTO nemledger_events SELECT {own}, {rest} FROM nemledger_events LIMIT 1"))
+    with ledger.database.writing() as connection:
+        connection.execute(text("DROP TRIGGER nemledger_events_no_replace"))
+
+    assert ["REPLACE" in failure.detail for failure in ledger.audit().failures] == [True]
+
+
 def test_the_migrations_make_the_tables_that_the_code_expects(either_ledger):
     with either_ledger.database.engine.connect() as connection:
         context = MigrationContext.configure(connection, opts={"version_table": tables.VERSION_TABLE})
@@ -120,6 +132,19 @@ def test_events_commit_or_roll_back_with_the_callers_own_rows(db, either_ledger,
     engine.dispose()
     assert either_ledger.position() == 3 * commits
     assert bool(either_ledger.rate_book().programs) == commits
+
+
+def test_a_connection_to_another_ledger_is_refused(db, either_ledger, tmp_path, postgres):
+    postgres.psql("DROP DATABASE IF EXISTS another; CREATE DATABASE another;")
+    for another in (tmp_path / "another.db", postgres.get_uri("another")):
+        engine = create_engine(locate(another))
+        with Ledger(another, create=True) as other, engine.connect() as connection:
+            with pytest.raises(Refused, match="does not lead to the ledger"):
+                either_ledger.append(OPENING, connection=connection)
+            connection.commit()
+
+            assert (either_ledger.position(), other.position()) == (0, 0)
+        engine.dispose()
 
 
 def test_reading_creates_no_ledger(db, tmp_path):
