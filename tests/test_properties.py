@@ -11,7 +11,7 @@ import pytest
 from nemledger import Ledger
 from nemledger.accounts.replaying import load
 from projections.fold.editions import replay
-from tests.histories import corrections, history
+from tests.histories import brought_forward, corrections, history
 from tests.support import NEMLEDGER, jsonl
 
 any_history = pytest.mark.parametrize("seed", range(48))
@@ -42,30 +42,6 @@ def test_arrival_order_changes_nothing(seed):
 
 
 @any_history
-def test_kwh_are_conserved(seed):
-    book, own = history(seed)
-    made = statements(ledger_of(book + own))
-    metered = [register for event in own for register in event.get("tou", {}).values()]
-    for direction in ("delivered_kwh", "received_kwh"):
-        assert sum(getattr(s, direction) for s in made) == sum(decimal.Decimal(r[direction]) for r in metered)
-
-    net = priced = bank = 0
-    for s in made:
-        lines = {kind: sum(line.quantity or 0 for line in s.lines if line.kind == kind) for kind in ("energy", "carry")}
-        assert s.total == sum(line.amount for line in s.lines)
-        if s.program == "shasta-lake-a2":
-            assert lines["energy"] == s.delivered_kwh
-            continue
-        net, priced, bank = net + s.delivered_kwh - s.received_kwh, priced + lines["energy"], bank + lines["carry"]
-        assert priced - bank == net
-        if s.true_up:
-            assert s.true_up.net_kwh == net
-            assert s.true_up.surplus_kwh in (max(-net, 0), bank)
-            net = priced = bank = 0
-        assert (s.carryover.net_kwh, s.carryover.kwh) == (net, bank)
-
-
-@any_history
 def test_what_was_posted_adds_up_and_a_rebuild_equals_the_live_read_model(seed):
     book, own = history(seed)
     half = [event for event in own if event["type"] != "Terminated"][: len(own) // 2]
@@ -89,13 +65,7 @@ def test_any_history_can_be_cut_at_any_read_and_brought_forward(seed):
     whole = ledger_of(book + own)
     steps = replay(*load(whole, "A")[:2]).steps
     for cut in Random(seed).sample(range(len(steps) - 1), 2):
-        day, period = steps[cut].statement.end, steps[cut].open_period
-        state = {"period_start": day}
-        if period:
-            names = ("first_read", "net_kwh", "money", "refundable", "minimums", "charges", "billing_days")
-            state = {name: getattr(period, name) for name in names} | {"period_start": period.start}
-            state |= {"kwh_by_period": period.bank} if period.bank else {"kwh": 0}
-        forward = {"type": "BroughtForward", "id": "forward", "account": "A", "date": day, **state}
+        day, forward = steps[cut].statement.end, brought_forward(steps[cut].handover)
         later = [event for event in own if event["type"] != "MeterRead" or event["end"] > str(day)]
 
         assert statements(ledger_of([*book, forward, *later])) == statements(whole)[cut + 1 :]

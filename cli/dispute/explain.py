@@ -77,7 +77,8 @@ def _show_contrast(contrast: Contrast) -> None:
 def _show_origins(origins: Sequence[Origin]) -> None:
     rows = [
         (
-            f"{'brought forward' if each.brought_forward else 'read of'} {each.read_date}",
+            f"{'brought forward' if each.brought_forward else 'rolled over' if each.rolled_over else 'read of'} "
+            f"{each.read_date}",
             each.period,
             "" if each.kwh is None else kwh(each.kwh),
             "" if each.money is None else dollars(each.money),

@@ -11,7 +11,7 @@ from nemledger import Ledger, Refused
 from nemledger.accounts.replaying import load
 from projections.cache.checkpoints import recent_accounts
 from projections.fold.editions import replay
-from tests.histories import FIRST_DAY, corrections, history, usage
+from tests.histories import FIRST_DAY, brought_forward, corrections, history, usage
 from tests.support import read
 
 
@@ -43,18 +43,12 @@ def _outcome(step, ledger):
         return refused.problems
 
 
-def brought_forward(book, own):
+def moved_in(book, own):
     """The same account, as moved in from another system after its second read."""
     whole = Ledger(":memory:", create=True)
     whole.append(book + own)
     step = replay(*load(whole, "A")[:2]).steps[1]
-    day, period = step.statement.end, step.open_period
-    state = {"period_start": day}
-    if period:
-        names = ("first_read", "net_kwh", "money", "refundable", "minimums", "charges", "billing_days")
-        state = {name: getattr(period, name) for name in names} | {"period_start": period.start}
-        state |= {"kwh_by_period": period.bank} if period.bank else {"kwh": 0}
-    forward = {"type": "BroughtForward", "id": "forward", "account": "A", "date": day, "balance": "12.00", **state}
+    day, forward = step.statement.end, brought_forward(step.handover) | {"balance": "12.00"}
     return [own[0], forward, *(event for event in own[1:] if event.get("end", "9") > str(day))]
 
 
@@ -91,7 +85,7 @@ def play(seed):
     book, own = history(seed)
     chance, twins = Random(seed), Twins()
     fixes = list(corrections(seed, book, own))
-    own = brought_forward(book, own) if seed % 5 == 0 else own
+    own = moved_in(book, own) if seed % 5 == 0 else own
     reads = [event for event in own if event["type"] == "MeterRead"]
     # Each rate, price, amendment and election is known in good time, or arrives whenever it does.
     late = [event for event in book + own[1:] if event not in reads and _may_be_late(event) and chance.random() < 0.5]
