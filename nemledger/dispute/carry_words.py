@@ -48,9 +48,10 @@ def carryover(workings: Workings) -> ExplainedCarryover | None:
     if step.terms.carrying.unit is None:
         return None
     if step.settled:
-        rolled = step.statement.carryover.kwh
+        statement, rolled = step.statement, step.statement.carryover.kwh
+        origins = [Origin(statement.end, statement.reads, rolled, rolled_over=True)] if rolled else []
         outcome = f"and {kwh(rolled)} of surplus open the next" if rolled else "so nothing is carried forward"
-        return ExplainedCarryover(f"The true-up closes the period, {outcome}.", [])
+        return ExplainedCarryover(f"The true-up closes the period, {outcome}.", origins)
     sentences, origins = [], workings.provenance.months if step.terms.is_annual else workings.provenance.left
     carried, rolled = step.statement.carryover, step.after.rolled_left_kwh
     if step.terms.is_annual:

@@ -38,14 +38,14 @@ def _rejoined(
     settled: Sequence[Step],
     changed: MeterRead,
 ) -> Replay | None:
-    """Nothing is carried past a true-up, so a read leaves later periods alone if its own still closes on that day."""
+    """A read leaves later periods alone if its own still closes on that day, and rolls over the same kWh."""
     closes = (n for n, step in enumerate(old.steps[:-1]) if step.statement.end >= changed.end and not step.open_period)
     if (number := next(closes, None)) is None:
         return None
     day, shortened = old.steps[number].statement.end, copy(account)
     shortened.reads = [read for read in account.reads if read.start < day]
     steps = replay(shortened, book, edition, settled).steps
-    if not steps or steps[-1].statement.end != day or steps[-1].open_period:
+    if not steps or steps[-1].handover != old.steps[number].handover:
         return None
-    is_every_read_billed = steps[-1].reads[-1] is shortened.reads[-1]
+    is_every_read_billed = shortened.reads[-1].id in steps[-1].statement.reads
     return Replay([*steps, *old.steps[number + 1 :]], old.hold) if is_every_read_billed else None

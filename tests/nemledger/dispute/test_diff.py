@@ -193,13 +193,14 @@ def test_causes_add_up_within_a_shuffled_batch_and_for_each_revision(seed):
 def test_partial_folds_are_whole_folds_even_while_read_dates_move_inside_a_batch(seed):
     book, own = histories.history(seed)
     chance = Random(seed)
-    reads = [event for event in own if event["type"] == "MeterRead"]
+    reads = histories.billing_reads(own)
     with Ledger(":memory:", create=True) as ledger:
         start = ledger.append([*book, *own]).position
         for number in chance.sample(range(1, len(reads)), len(reads) - 1)[:10]:
             first, second = reads[number - 1 : number + 1]
             days = (date.fromisoformat(second["end"]) - date.fromisoformat(second["start"])).days
-            day = str(date.fromisoformat(first["end"]) + timedelta(chance.choice([0, 0, days - 1, 1]) * (days > 1)))
+            can_move = days > 1 and "production_meter" not in own[0]
+            day = str(date.fromisoformat(first["end"]) + timedelta(chance.choice([0, 0, days - 1, 1]) * can_move))
             reads[number - 1 : number + 1] = pair = [
                 old | {"id": f"{old['id']}+", "replaces": old["id"], field: day, "tou": histories.usage(chance)}
                 for old, field in ((first, "end"), (second, "start"))

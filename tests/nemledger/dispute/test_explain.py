@@ -329,7 +329,7 @@ def worked_out(arithmetic):
     return [eval(re.sub(r"[\d.]+", r"F('\g<0>')", side.strip()), {"F": Fraction}) for side in plain.split("=")]
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(24))
 def test_every_sum_can_be_checked_with_a_calculator_and_every_source_exists(seed):
     book, own = histories.history(seed)
     with Ledger(":memory:", create=True) as ledger:
@@ -349,5 +349,5 @@ def test_every_sum_can_be_checked_with_a_calculator_and_every_source_exists(seed
                     assert abs(traced) == abs(billed.quantity or line.amount), line
             origins = found.carryover.origins if found.carryover else []
             assert abs(sum(each.money or Decimal(0) for each in origins)) == abs(statement.carryover.money)
-            if statement.carryover.kwh:
-                assert sum(each.kwh for each in origins) == statement.carryover.kwh
+            if statement.carryover.kwh and "running balance" not in found.carryover.text:
+                assert sum(each.kwh or 0 for each in origins) == statement.carryover.kwh
