@@ -16,6 +16,8 @@ from nemledger import LedgerError, Refused
 COMMANDS = {
     "Billing": {
         "append": "accounts.append:append",
+        "review": "office.review:review",
+        "accept": "office.review:accept",
         "bill": "office.bill:bill",
         "runs": "office.runs:runs",
         "statements": "accounts.statements:statements",

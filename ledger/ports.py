@@ -61,6 +61,9 @@ class Reader(Protocol):
     def account_names(self, through: int) -> list[str]:
         """Every account that the log knew at a position, in order."""
 
+    def accounts_near(self, name: str, count: int) -> list[str]:
+        """The accounts that come just before and after a name: as many as `count` on each side."""
+
     def stream_versions(self, streams: Collection[str]) -> dict[str, int]:
         """The version of each of these streams that exists."""
 

@@ -25,6 +25,7 @@ from ledger.events import (
     BillIssued,
     BroughtForward,
     Dial,
+    DoubtAccepted,
     Event,
     FacilityChanged,
     FeeCharged,
@@ -93,6 +94,7 @@ from projections.bills.issued import Bill
 from projections.bills.runs import Run
 from projections.cache.finding import AccountFilter
 from projections.cache.summary import AccountSummary
+from projections.doubts.doubt import Doubt
 from projections.fold.provenance import Origin
 from tariffs.export_prices import ExportPrices, HourlyPrices
 from tariffs.program import RuleOverrides
@@ -136,6 +138,8 @@ __all__ = [
     "Dial",
     "Diff",
     "DirectoryEntry",
+    "Doubt",
+    "DoubtAccepted",
     "Event",
     "ExplainedCarryover",
     "ExplainedLine",

@@ -9,6 +9,7 @@ from nemledger.accounts import directory as names
 from nemledger.common.days import taking_any_day
 from nemledger.demo import building
 from nemledger.dispute import (
+    accepting,
     diffing,
     drafts,
     explaining,
@@ -23,7 +24,7 @@ from nemledger.intake.events import importing as event_files
 from nemledger.intake.meter import importing as meter_files
 from nemledger.intake.rates import importing as rate_files
 from nemledger.intake.tables import importing as tables
-from nemledger.office import billing, runs
+from nemledger.office import billing, reviewing, runs
 from nemledger.rate_book import catalogue, rate_sheets
 from nemledger.reports import kinds, printing
 
@@ -40,6 +41,8 @@ class Ledger(Store):
     position = moments.position
     statements = replaying.statements
     all_statements = replaying.all_statements
+    review = reviewing.review
+    accept = accepting.accept
     bill = billing.bill
     runs = runs.runs
     bills = replaying.bills

@@ -50,6 +50,7 @@ AsOf = Annotated[
 Account = Annotated[str, typer.Argument(metavar="ACCOUNT", autocompletion=complete_account)]
 Accounts = Annotated[list[str] | None, typer.Argument(metavar="[ACCOUNT]...", autocompletion=complete_account)]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would be stored, and store nothing.")]
+Through = Annotated[date | None, typer.Option(parser=parse_date, metavar="DATE", help="Leave later read dates alone.")]
 Encoding = Annotated[str | None, typer.Option(help="The file's encoding, if it cannot be told.")]
 WorkerCount = Annotated[
     int | None,

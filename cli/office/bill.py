@@ -1,12 +1,11 @@
 """`bill`."""
 
-from datetime import date
 from typing import Annotated
 
 import typer
 
 from cli.common import output
-from cli.common.options import DEFAULT_DB, Accounts, Cluster, Db, DryRun, Json, WorkerCount, open_ledger, parse_date
+from cli.common.options import DEFAULT_DB, Accounts, Cluster, Db, DryRun, Json, Through, WorkerCount, open_ledger
 from nemledger import BillingRun
 from nemledger.common.wording import counted
 from tariffs.exact import dollars
@@ -16,9 +15,8 @@ _HOLDS_SHOWN = 20
 
 def bill(
     accounts: Accounts = None,
-    through: Annotated[
-        date | None, typer.Option(parser=parse_date, metavar="DATE", help="Leave later read dates alone.")
-    ] = None,
+    through: Through = None,
+    reviewed: Annotated[bool, typer.Option("--reviewed", help="Leave the accounts that `review` doubts.")] = False,
     dry_run: DryRun = False,
     workers: WorkerCount = None,
     cluster: Cluster = None,
@@ -28,16 +26,22 @@ def bill(
     """Issue, revise and cancel bills to match the statements. Exits 1 if an account is held."""
     with open_ledger(db) as ledger, output.progress_bar("Billing") as bar:
         run = ledger.bill(
-            accounts or None, through=through, dry_run=dry_run, workers=workers, cluster=cluster, progress=bar
+            accounts or None,
+            through=through,
+            reviewed=reviewed,
+            dry_run=dry_run,
+            workers=workers,
+            cluster=cluster,
+            progress=bar,
         )
     if as_json:
         output.print_json(run)
     else:
-        show_run(run, dry_run)
+        show_run(run, dry_run, reviewed)
     raise typer.Exit(1 if run.held else 0)
 
 
-def show_run(run: BillingRun, dry_run: bool = False) -> None:
+def show_run(run: BillingRun, dry_run: bool = False, reviewed: bool = False) -> None:
     output.say(
         f"{'Dry run: ' if dry_run else ''}{counted(run.issued, 'bill')} issued, {run.revised:,} revised, "
         f"{run.cancelled:,} cancelled, {counted(run.held, 'account')} held. "
@@ -47,6 +51,10 @@ def show_run(run: BillingRun, dry_run: bool = False) -> None:
         output.say(f"Run {run.run} posted {dollars(run.total)}.")
     elif run.issued or run.revised or run.cancelled:
         output.say(f"It would post {dollars(run.total)}.")
+    if run.doubted and reviewed:
+        output.say(f"{counted(run.doubted, 'account')} doubted, and left for later. `nemledger review` says why.")
+    elif run.doubted:
+        output.say(f"{counted(run.doubted, 'account')} doubted, and not left out. `bill --reviewed` would wait.")
     for held in run.holds[:_HOLDS_SHOWN]:
         output.say(f"{held.account} is held from {held.hold.start}: {held.hold.detail}", indent=2, wrap=True)
     if run.held > _HOLDS_SHOWN:

@@ -103,6 +103,9 @@ class Store(Application[str]):
     def account_names(self, through: int) -> list[str]:
         return self.event_log.accounts(through)
 
+    def accounts_near(self, name: str, count: int) -> list[str]:
+        return self.event_log.accounts_near(name, count)
+
     def stream_versions(self, streams: Collection[str]) -> dict[str, int]:
         return self.event_log.versions(streams)
 

@@ -10,7 +10,7 @@ import msgspec
 from sqlalchemy import Connection, select
 
 from ledger.errors import damaged_at
-from ledger.records import ACCOUNT_PREFIX, Entry, Row, account_of
+from ledger.records import ACCOUNT_PREFIX, RATE_BOOK, Entry, Row, account_of
 from ledger.storage.chain import GENESIS, link
 from ledger.storage.database import Database
 from ledger.storage.tables import events
@@ -112,6 +112,12 @@ class Log:
         """Every account that the log knew at a position, in order."""
         found = self._query("SELECT stream FROM {events} WHERE version = 1 AND position <= ?", through)
         return sorted(account_of(stream) for (stream,) in found if stream.startswith(ACCOUNT_PREFIX))
+
+    def accounts_near(self, name: str, count: int) -> list[str]:
+        """As many as `count` on each side of a name."""
+        sql = "SELECT stream FROM {events} WHERE version = 1 AND stream %s ? ORDER BY stream %s LIMIT ?"
+        sides = (self._query(sql % side, ACCOUNT_PREFIX + name, count) for side in (("<", "DESC"), (">", "ASC")))
+        return sorted(account_of(stream) for found in sides for (stream,) in found if stream != RATE_BOOK)
 
     def last_positions(self, after: int, through: int) -> dict[str, int]:
         """For each stream written to in a stretch of the log, its last position there."""

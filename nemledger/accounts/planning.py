@@ -21,17 +21,25 @@ from projections.cache import read_model
 from projections.cache.checkpoints import recent_accounts
 from projections.cache.cutting import renewal
 from projections.cache.summary import summarise
+from projections.doubts.account import Look, look_at
+from projections.doubts.neighbours import Neighbours
 from projections.fold.editions import replay
 from tariffs.exact import exact
 from tariffs.statement import Hold
 
 
 class Partition(msgspec.Struct, frozen=True):
-    """Bills are planned for read dates up to `through`. `date.min` plans none."""
+    """Bills are planned for read dates up to `through`. `date.min` plans none.
+
+    Given `neighbours`, each account is also looked at for doubts. Given `doubted`, those accounts get no bills,
+    and nor does any that the look doubts.
+    """
 
     accounts: Sequence[str]
     position: int
     through: date = date.min
+    neighbours: Neighbours | None = None
+    doubted: frozenset[str] | None = None
 
 
 class Plan(msgspec.Struct, frozen=True):
@@ -45,6 +53,7 @@ class Plan(msgspec.Struct, frozen=True):
     hold: Hold | None
     row: dict[str, Any]
     renewal: Renewal | None
+    look: Look | None
 
 
 @exact
@@ -53,7 +62,7 @@ def plan(ledger: Reader, partition: Partition) -> list[Plan]:
     with ledger.reading():
         book = ledger.rate_book().as_of(at)
         known = recent_accounts(ledger, partition.accounts, at)
-        return [_plan_account(ledger, account, book, at, partition.through) for account in known]
+        return [_plan_account(ledger, account, book, partition) for account in known]
 
 
 def cache(ledger: Store, plans: Sequence[Plan], position: int) -> None:
@@ -62,7 +71,12 @@ def cache(ledger: Store, plans: Sequence[Plan], position: int) -> None:
     checkpoints.save(ledger.event_log, {each.account: each.renewal for each in plans if each.renewal}, position)
 
 
-def _plan_account(ledger: Reader, account: CustomerGenerator, book: RateBook, at: int, through: date) -> Plan:
+def _plan_account(ledger: Reader, account: CustomerGenerator, book: RateBook, partition: Partition) -> Plan:
+    at, through, doubted = partition.position, partition.through, partition.doubted
+    look = look_at(account, book, partition.neighbours, through) if partition.neighbours else None
+    if doubted is not None and (account.account in doubted or (look and look.doubts)):
+        # Its summary then counts what is unbilled, which brings it into the next run.
+        through = date.min
     now = replay(account, book)
     pending = postings(account, book, now, at)
     posted = [posting for posting in pending if posting.event.read_date <= through]
@@ -82,4 +96,5 @@ def _plan_account(ledger: Reader, account: CustomerGenerator, book: RateBook, at
         hold=now.hold,
         row=read_model.row_of(summary, at) | {"numbers": read_model.numbers_of(account)},
         renewal=renewal(billed, now.steps, unposted),
+        look=look,
     )

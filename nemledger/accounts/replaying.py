@@ -1,6 +1,6 @@
 """An account's statements and bills, now or as the ledger knew them at any moment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 import msgspec
@@ -10,6 +10,7 @@ from ledger.customer_generator import CustomerGenerator
 from ledger.errors import NotFound, quoted, suggestion
 from ledger.ports import Reader
 from ledger.rate_book import RateBook
+from ledger.records import account_stream
 from nemledger.accounts.moments import When, position
 from projections.bills.issued import Bill, balance_of, bill_of
 from projections.fold.editions import replay
@@ -80,6 +81,16 @@ def load(ledger: Reader, account: str, as_of: When = None) -> tuple[CustomerGene
 def every_account(ledger: Reader, at: int) -> Iterator[CustomerGenerator]:
     """In order of name, a few in memory at a time."""
     return (account.as_of(at) for account in ledger.customer_generators(ledger.account_names(at)))
+
+
+def known_names(ledger: Reader, accounts: Iterable[str]) -> list[str]:
+    """In order, each once. Raises `NotFound`."""
+    names = sorted({accounts} if isinstance(accounts, str) else set(accounts))
+    known = ledger.stream_versions([account_stream(name) for name in names if is_name(name)])
+    for name in names:
+        if account_stream(name) not in known:
+            raise no_such_account(ledger, name)
+    return names
 
 
 def no_such_account(ledger: Reader, account: object) -> NotFound:

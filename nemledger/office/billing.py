@@ -6,20 +6,23 @@ from datetime import date
 from decimal import Decimal
 
 import msgspec
+from msgspec.structs import replace
 
-from ledger.admission.checks.values import is_name
 from ledger.events import BillEvent
-from ledger.records import RATE_BOOK, Entry, account_stream
+from ledger.records import RATE_BOOK, Entry
 from ledger.storage.application import Store
 from ledger.storage.codec import from_entry, to_entry
 from ledger.storage.log import chunked
 from nemledger.accounts.appending import author_or_system_user
 from nemledger.accounts.listing import start_read_model
+from nemledger.accounts.looking import neighbours_at
 from nemledger.accounts.planning import Partition, Plan, cache, plan
-from nemledger.accounts.replaying import no_such_account
+from nemledger.accounts.replaying import known_names
 from nemledger.common import partitions
 from nemledger.common.logs import log
 from nemledger.common.partitions import ACCOUNTS_PER_PARTITION, Progress, Workers
+from nemledger.office.census import Census
+from nemledger.office.reviewing import review
 from projections.bills.runs import posted_by
 from projections.cache import read_model, run_list
 from tariffs.exact import NO_MONEY, exact
@@ -35,6 +38,7 @@ class BillingRun(msgspec.Struct, frozen=True):
     """`examined` counts the accounts that had anything new, or were held.
 
     `total` is all that it posted, or would, write-offs included. `run` is None if nothing was written.
+    `doubted` counts the accounts with an open doubt: billed all the same or, in a reviewed run, left for later.
     """
 
     issued: int
@@ -46,6 +50,7 @@ class BillingRun(msgspec.Struct, frozen=True):
     holds: list[HeldAccount]
     run: int | None = None
     total: Decimal = NO_MONEY
+    doubted: int = 0
 
 
 @exact
@@ -54,30 +59,40 @@ def bill(
     accounts: Iterable[str] | None = None,
     *,
     through: date | None = None,
+    reviewed: bool = False,
     dry_run: bool = False,
     recorded_by: str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> BillingRun:
-    """Bill these accounts, or all. Each account's bills are stored whole, and a second run adds nothing."""
+    """Bill these accounts, or all. Each account's bills are stored whole, and a second run adds nothing.
+
+    With `reviewed`, an account that `review` doubts is left for a later run.
+    """
     author, last_day = author_or_system_user(recorded_by), through or date.max
     at = ledger.last_position()
     book_version = ledger.rate_book().as_of(at).version
-    names = _with_something_new(ledger, at, dry_run) if accounts is None else _named(ledger, accounts)
-    work = [Partition(chunk, at, last_day) for chunk in chunked(names, ACCOUNTS_PER_PARTITION)]
+    names = _with_something_new(ledger, at, dry_run) if accounts is None else known_names(ledger, accounts)
+    chosen = None if accounts is None else names
+    doubts = review(ledger, chosen, through=through, workers=workers, cluster=cluster) if reviewed else []
+    left, census = frozenset(doubt.account for doubt in doubts), Census(ledger, at, last_day)
+    town = Partition((), at, last_day, neighbours_at(ledger, at) if names else None, left if reviewed else None)
+    work = [replace(town, accounts=chunk) for chunk in chunked(names, ACCOUNTS_PER_PARTITION)]
     actions: Counter[str] = Counter()
     holds: list[HeldAccount] = []
     run, written, total = None, 0, NO_MONEY
     for plans in partitions.run(ledger, plan, work, Workers(workers, cluster), progress):
         if not dry_run:
-            plans, run = _post(ledger, plans, book_version, last_day, author, run)
+            plans, run = _post(ledger, plans, book_version, town, author, run)
             written += sum(len(each.entries) for each in plans)
+        census.add(each.look for each in plans if each.look)
         for each in plans:
             actions.update(each.actions)
             total += sum(posted_by(from_entry(entry).event) for entry in each.entries)
             if each.hold and each.hold.start < last_day:
                 holds.append(HeldAccount(each.account, each.hold))
+    doubts += census.own if reviewed else census.of_a_run(is_of_the_town=accounts is None)
     if not dry_run:
         run_list.catch_up(ledger)
     head = ledger.last_position()
@@ -96,6 +111,7 @@ def bill(
         holds=holds,
         run=run,
         total=total,
+        doubted=len({doubt.account for doubt in doubts}),
     )
 
 
@@ -108,17 +124,8 @@ def _with_something_new(ledger: Store, at: int, dry_run: bool) -> list[str]:
     return sorted(stale | read_model.awaiting_bills(ledger.database))
 
 
-def _named(ledger: Store, accounts: Iterable[str]) -> list[str]:
-    names = sorted({accounts} if isinstance(accounts, str) else set(accounts))
-    known = ledger.stream_versions([account_stream(name) for name in names if is_name(name)])
-    for name in names:
-        if account_stream(name) not in known:
-            raise no_such_account(ledger, name)
-    return names
-
-
 def _post(
-    ledger: Store, plans: list[Plan], book_version: int, through: date, author: str, run: int | None
+    ledger: Store, plans: list[Plan], book_version: int, town: Partition, author: str, run: int | None
 ) -> tuple[list[Plan], int | None]:
     """Plans are made without the lock. Any that a writer has overtaken is made again under it."""
     with ledger.writing():
@@ -126,7 +133,7 @@ def _post(
         is_book_current = versions.get(RATE_BOOK, 0) == book_version
         overtaken = {each.account for each in plans if not is_book_current or versions[each.stream] != each.version}
         if overtaken:
-            fresh = plan(ledger, Partition(sorted(overtaken), ledger.last_position(), through))
+            fresh = plan(ledger, replace(town, accounts=sorted(overtaken), position=ledger.last_position()))
             plans = sorted(fresh + [p for p in plans if p.account not in overtaken], key=lambda p: p.account)
         if entries := [entry for each in plans for entry in each.entries]:
             run = run or ledger.last_position() + 1
@@ -140,4 +147,4 @@ def _in_run(entry: Entry, run: int) -> Entry:
     record = from_entry(entry)
     if not isinstance(record.event, BillEvent):
         return entry
-    return to_entry(msgspec.structs.replace(record, event=msgspec.structs.replace(record.event, run=run)))
+    return to_entry(replace(record, event=replace(record.event, run=run)))

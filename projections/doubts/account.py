@@ -1,0 +1,50 @@
+"""One look at one account: its own doubts, and what the checks across accounts need to know of it."""
+
+from datetime import date
+
+import msgspec
+
+from ledger.customer_generator import CustomerGenerator
+from ledger.rate_book import RateBook
+from projections.doubts import money, routes
+from projections.doubts.doubt import Doubt
+from projections.doubts.neighbours import Neighbours
+from projections.doubts.paces import paces_of
+from projections.doubts.reads import read_doubts
+from projections.doubts.shared_meters import serials_held, serials_of
+from projections.doubts.unbilled import accepted_ids, reads_among, unbilled
+
+
+class Look(msgspec.Struct, frozen=True, gc=False):
+    """`serials` are its meters', and `unbilled_serials` those among them whose reads can still be doubted."""
+
+    account: str
+    doubts: tuple[Doubt, ...] = ()
+    round: routes.Round | None = None
+    serials: tuple[str, ...] = ()
+    unbilled_serials: tuple[str, ...] = ()
+    has_new_read: bool = False
+
+
+def look_at(
+    account: CustomerGenerator, book: RateBook, neighbours: Neighbours, through: date = date.max, after: int = 0
+) -> Look:
+    """At reads dated up to `through`, and at events recorded after the position `after`."""
+    if account.interconnection is None:
+        return Look(account.account)
+    accepted, pending = accepted_ids(account), unbilled(account)
+    waiting = [record for record in pending if record.position > after and record.event.id not in accepted]
+    reads = reads_among(waiting, through)
+    doubts = [*money.money_doubts(account, book, waiting), *money.twice_put_right(account, book, accepted)]
+    if reads:
+        paces = paces_of(account, {record.event.id for record in pending}, accepted)
+        doubts += read_doubts(account, book, neighbours, paces, {read.id for read in reads})
+    doubts += (hole for hole in routes.holes(account, book, reads_among(pending, through)) if hole.id not in accepted)
+    named = {serial for read in reads if read.meter or read.dials for serial in serials_of(read)}
+    held = named | serials_held(account)
+    return Look(account.account, tuple(doubts), routes.round_of(account), tuple(held), tuple(named), bool(reads))
+
+
+def glance_at(account: CustomerGenerator) -> Look:
+    """Only what other accounts' doubts depend on."""
+    return Look(account.account, round=routes.round_of(account), serials=tuple(serials_held(account)))

@@ -1,0 +1,109 @@
+"""Reads that are missing. No event names a route: accounts that are read on the same day, as often, make one."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from itertools import groupby, pairwise
+from operator import attrgetter
+from statistics import median_low
+
+import msgspec
+
+from ledger.customer_generator import CustomerGenerator
+from ledger.errors import quoted
+from ledger.events import MeterRead, missing_read_id
+from ledger.rate_book import RateBook
+from projections.doubts.doubt import Doubt, worth
+from projections.doubts.paces import DAYS_IN_A_MONTH
+from tariffs.calendar import add_months
+from tariffs.usage import totals
+
+_RECENT_DAYS = 4
+# A day with fewer accounts than this is taken together with the days around it.
+_FEWEST_ON_A_ROUTE, _DAYS_AROUND = 3, range(-3, 4)
+_OVERDUE = timedelta(10)
+_ADVICE = "Get the read, or enter an estimate. If service has ended, record that. To bill without it, accept this."
+
+
+class Round(msgspec.Struct, frozen=True, gc=False):
+    """The last days on which an account in service was read, or opened, and the months from one to the next."""
+
+    days: tuple[date, ...]
+    months: int
+
+
+def round_of(account: CustomerGenerator) -> Round | None:
+    opened = account.opening or account.interconnection
+    if opened is None or account.termination:
+        return None
+    known = {day for read in account.reads_with_history()[-4 * _RECENT_DAYS :] for day in (read.start, read.end)}
+    days = sorted(known if known and max(known) >= opened.date else {opened.date})[-_RECENT_DAYS:]
+    usual = median_low([(end - start).days for start, end in pairwise(days)] or [0])
+    return Round(tuple(days), max(1, round(usual / DAYS_IN_A_MONTH)))
+
+
+class Routes:
+    """How many accounts wait at each day, and how many have been read since."""
+
+    def __init__(self, rounds: Counter[Round], through: date) -> None:
+        self._waiting: Counter[tuple[date, int]] = Counter()
+        self._read: Counter[tuple[date, int]] = Counter()
+        last_days: Counter[date] = Counter()
+        for each, count in rounds.items():
+            self._waiting[each.days[-1], each.months] += count
+            last_days[min(each.days[-1], through)] += count
+            for start, end in pairwise(each.days):
+                self._read[start, each.months] += count if end <= through else 0
+        self._most_are_read_to = median_low(list(last_days.elements()) or [date.min])
+
+    def why_missing(self, own: Round) -> str | None:
+        """None while the account's next read is not late."""
+        last = own.days[-1]
+        read, waiting = self._read[last, own.months], self._waiting[last, own.months]
+        if read + waiting < _FEWEST_ON_A_ROUTE:
+            around = [(last + timedelta(days), own.months) for days in _DAYS_AROUND]
+            read, waiting = sum(self._read[key] for key in around), sum(self._waiting[key] for key in around)
+        if read > waiting or read == waiting == 1:
+            return f"the next read has come in for {read:,} of the {read + waiting:,} accounts on its route"
+        if self._most_are_read_to > add_months(last, own.months) + _OVERDUE:
+            return f"most accounts have been read up to {self._most_are_read_to}"
+        return None
+
+
+def late_read(account: CustomerGenerator, book: RateBook, why: str) -> Doubt | None:
+    if (own := round_of(account)) is None:
+        return None
+    last = own.days[-1]
+    return _missing(account, book, last, add_months(last, own.months), f"No read since {last}, and {why}.")
+
+
+def holes(account: CustomerGenerator, book: RateBook, unbilled: Sequence[MeterRead]) -> Iterator[Doubt]:
+    """Days, or listed meters, that the account's own later reads have passed over."""
+    opened = account.opening or account.interconnection
+    assert opened
+    waiting, day = {read.end for read in unbilled}, opened.date
+    for (start, end), reads in groupby(account.reads_with_history(), attrgetter("start", "end")):
+        if end in waiting:
+            if start > day:
+                yield _missing(account, book, day, start, f"No read covers {day} to {start}, and a later one is in.")
+            meters = {read.meter for read in reads}
+            if unread := [name for name in account.service_on(start).meters or () if name not in meters]:
+                detail = f"Meter {quoted(unread[0])} has no read from {start} to {end}, and another has."
+                yield _missing(account, book, start, end, detail)
+        day = max(day, end)
+
+
+def _missing(account: CustomerGenerator, book: RateBook, start: date, end: date, detail: str) -> Doubt:
+    """What is at stake goes by the read before."""
+    before = [read for read in account.reads_with_history() if read.end <= start][-1:]
+    daily = sum((totals(read)[0] - totals(read)[1]) / (read.end - read.start).days for read in before)
+    return Doubt(
+        account=account.account,
+        event=None,
+        check="missing_read",
+        detail=detail,
+        advice=_ADVICE,
+        at_stake=worth(float(daily * (end - start).days), account, book, start),
+        date=end,
+        id=missing_read_id(account.account, start),
+    )
