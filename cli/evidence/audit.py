@@ -20,6 +20,9 @@ def audit(
     seal: Annotated[
         str | None, typer.Option("--seal", metavar="SEAL", help="From an earlier audit: the log must still hold it.")
     ] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="SEAL", help="As --seal, and compute again only what came after it.")
+    ] = None,
     max_failures: Annotated[int, typer.Option(min=1, metavar="N", help="How many failures to list.")] = MAX_FAILURES,
     workers: WorkerCount = None,
     cluster: Cluster = None,
@@ -29,7 +32,9 @@ def audit(
     """Check the whole log, and compute every bill again. Exits 1 if anything fails."""
     try:
         with open_ledger(db) as ledger, output.progress_bar("Auditing") as bar:
-            found = ledger.audit(seal, max_failures=max_failures, workers=workers, cluster=cluster, progress=bar)
+            found = ledger.audit(
+                seal, since=since, max_failures=max_failures, workers=workers, cluster=cluster, progress=bar
+            )
     except Damaged as error:
         found = unopened(error)
     if as_json:
@@ -70,6 +75,11 @@ def show_verdict(subject: str, found: Audit | Verification) -> None:
 
 def show_audit(found: Audit) -> None:
     show_verdict("The audit", found)
+    if found.since is not None:
+        output.say(
+            f"The whole chain was checked. Bills up to position {found.since} were not computed again: "
+            "the earlier audit's seal stands for them."
+        )
     if found.first_bad_position is not None:
         output.say(f"The first bad position is {found.first_bad_position}.")
     show_failures(found.failures, found.unlisted)

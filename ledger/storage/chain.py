@@ -7,6 +7,8 @@ from ledger.errors import quoted, refusal
 from ledger.records import Row
 
 GENESIS = bytes(32)
+# A position, and that row's hash.
+Seal = tuple[int, bytes]
 _SEAL = re.compile(r"([0-9]{1,18}):([0-9a-f]{64})")
 
 
@@ -39,12 +41,12 @@ def seal(position: int, digest: bytes) -> str:
     return f"{position}:{digest.hex()}"
 
 
-def parse_seal(text: str) -> tuple[int, bytes]:
+def parse_seal(text: str, field: str = "seal") -> Seal:
     match = _SEAL.fullmatch(text.strip().lower())
     if not match:
         raise refusal(
             f"{quoted(text)} is not a seal",
             "Give one that an audit printed: a position, a colon and 64 hexadecimal digits",
-            field="seal",
+            field=field,
         )
     return int(match[1]), bytes.fromhex(match[2])

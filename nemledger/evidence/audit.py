@@ -7,6 +7,7 @@ import msgspec
 from ledger.errors import Damaged, refusal
 from ledger.storage import chain, tables
 from ledger.storage.application import Store
+from ledger.storage.chain import Seal
 from nemledger.common import partitions
 from nemledger.common.logs import log
 from nemledger.common.partitions import Progress, Workers
@@ -18,6 +19,7 @@ class Audit(msgspec.Struct, frozen=True):
     """`failures` are in log order, and `unlisted` counts those past the limit.
 
     `seal` is None unless the log and its bills are sound, because a seal would vouch for them.
+    `since` is the position up to which bills were taken on an earlier seal's word, and are not among `bills`.
     """
 
     ok: bool
@@ -27,6 +29,7 @@ class Audit(msgspec.Struct, frozen=True):
     first_bad_position: int | None
     failures: list[Failure]
     unlisted: int
+    since: int | None = None
 
 
 @exact
@@ -34,18 +37,23 @@ def audit(
     ledger: Store,
     seal: str | None = None,
     *,
+    since: str | None = None,
     max_failures: int = MAX_FAILURES,
     workers: int | None = None,
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Audit:
-    """`seal`, from an earlier audit, also proves that nothing up to there was changed or cut off."""
+    """`seal`, from an earlier audit, also proves that nothing up to there was changed or cut off.
+
+    `since` is such a seal too. If it holds, only what came after it is computed again.
+    """
     sealed = None if seal is None else chain.parse_seal(seal)
+    trusted = None if since is None else chain.parse_seal(since, "since")
     if max_failures < 1:
         raise refusal(f"{max_failures} is too few", "Give 1 or more", field="max_failures")
     run = _Run(ledger, max_failures)
     try:
-        run.check(sealed, Workers(workers, cluster), progress)
+        run.check(sealed, trusted, Workers(workers, cluster), progress)
     except Damaged as error:
         run.of_log.add([Failure(kind="file", detail=str(error))])
     # Tables made from a damaged log are bound to differ from it, and saying so would only bury the cause.
@@ -54,9 +62,15 @@ def audit(
     failures = [failure for each in found for failure in each.listed()][:max_failures]
     count = sum(each.count for each in found)
     log("audited", events=run.events, bills=run.bills, failures=count)
-    first_bad = failures[0].position if failures else None
     return Audit(
-        not count, run.events, run.bills, run.seal if is_sound else None, first_bad, failures, count - len(failures)
+        ok=not count,
+        events=run.events,
+        bills=run.bills,
+        seal=run.seal if is_sound else None,
+        first_bad_position=failures[0].position if failures else None,
+        failures=failures,
+        unlisted=count - len(failures),
+        since=run.since,
     )
 
 
@@ -71,8 +85,9 @@ class _Run:
         self.of_log, self.of_schema, self.of_derived = Findings(limit), Findings(limit), Findings(limit)
         self.events = self.bills = 0
         self.seal: str | None = None
+        self.since: int | None = None
 
-    def check(self, sealed: tuple[int, bytes] | None, workers: Workers, progress: Progress | None) -> None:
+    def check(self, sealed: Seal | None, trusted: Seal | None, workers: Workers, progress: Progress | None) -> None:
         from nemledger.evidence import derived, run_rows, schema, shares, stored
 
         database = self._ledger.database
@@ -82,14 +97,15 @@ class _Run:
         indexes = derived.Indexes(database)
         end = indexes.position
         self.seal = chain.seal(end, stored.hash_at(database, end) or b"")
-        if sealed:
-            self.of_log.add(_seal_failures(*sealed, end, stored.hash_at(database, sealed[0])))
+        for position, digest in dict.fromkeys(filter(None, (sealed, trusted))):
+            self.of_log.add(_seal_failures(position, digest, end, stored.hash_at(database, position)))
+        self.since = trusted[0] if trusted and not self.of_log.count else None
         self.of_derived.add(derived.derived_failure(f"The table {t.name} is gone or changed") for t in indexes.lost)
         intact = frozenset(table.name for table in tables.DERIVED if database.has(table) and table not in indexes.lost)
         if {tables.accounts.name, tables.checkpoints.name} <= intact:
             self.of_derived.add(derived.checkpoint_failures(database))
 
-        work, positions = shares.shares_of(self._ledger, end, intact), 0
+        work, positions = shares.shares_of(self._ledger, self.since or 0, end, intact), 0
         for tally in partitions.run(self._ledger, shares.audit_share, work, workers, progress):
             self.events += tally.rows
             self.bills += tally.bills

@@ -97,7 +97,8 @@ class Summaries:
         self._rows = {} if None in checkpoints else {row[0]: dict(zip(_FIELDS, row, strict=True)) for row in found}
         self._reached = min(through, *(position or 0 for position in checkpoints))
 
-    def check(self, folds: Folds) -> Iterator[Failure]:
+    def check(self, folds: Folds, after: int = 0) -> Iterator[Failure]:
+        """A row that reflects nothing past the position `after` is not made again."""
         account = folds.account
         row, first = self._rows.pop(account.account, None), account.records[0].position
         if row is None:
@@ -112,6 +113,8 @@ class Summaries:
         has_news = position < self._reached and (
             account.position > position or folds.reach_between(position, self._reached)
         )
+        if position <= after and not has_news:
+            return
         for at in (self._reached, position) if has_news else (position,):
             due = _row_at(folds, at) | {"position": position}
             if due != row and (fields := [name for name in _FIELDS if _plain(due[name]) != _plain(row[name])]):

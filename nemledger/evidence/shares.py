@@ -40,10 +40,11 @@ _CACHES: list[tuple[type[Cache], set[str]]] = [
 class Share(msgspec.Struct, frozen=True):
     """The first span of an audit and its last are open, so that a row is met whatever its stream has become.
 
-    `tables` are the derived ones that are there to be checked.
+    Only what came after `since` is computed again. `tables` are the derived ones that are there to be checked.
     """
 
     audit: str
+    since: int
     through: int
     spans: list[Span]
     tables: frozenset[str]
@@ -60,14 +61,14 @@ class Tally(msgspec.Struct):
     timelines: dict[str, Timeline] = {}
 
 
-def shares_of(ledger: Store, through: int, tables: frozenset[str]) -> list[Share]:
+def shares_of(ledger: Store, since: int, through: int, tables: frozenset[str]) -> list[Share]:
     with scanning(ledger.database):
         found = query(ledger.database, f"SELECT stream FROM {events.name} WHERE version = 1")
     streams = (stream for (stream,) in found if isinstance(stream, str) and stream.startswith(ACCOUNT_PREFIX))
     cuts = sorted(filter(is_name, map(account_of, streams)))[_ACCOUNTS_PER_QUERY::_ACCOUNTS_PER_QUERY]
     spans, audit = pairwise([None, *cuts, None]), uuid4().hex
     per_share = max(1, ACCOUNTS_PER_PARTITION // _ACCOUNTS_PER_QUERY)
-    return [Share(audit, through, each, tables) for each in chunked(spans, per_share)]
+    return [Share(audit, since, through, each, tables) for each in chunked(spans, per_share)]
 
 
 @exact
@@ -82,9 +83,11 @@ def audit_share(ledger: Store, share: Share) -> Tally:
         caches = [kind(ledger.database, span, share.through) for kind, needs in _CACHES if needs <= share.tables]
         with scanning(ledger.database):
             for stream in chain.from_iterable(map(reader.accounts, share.spans)):
-                tally.bills += count_bills(stream.rows)
+                # What rests on a damaged row is looked for however old it is.
+                since = 0 if stream.damaged or stored_book.damaged else share.since
+                tally.bills += count_bills(stream.rows, since)
                 tally.failures += stream.failures
-                _audit_account(stream, stored_book, book, caches, tally)
+                _audit_account(stream, stored_book, book, caches, since, tally)
         for cache in caches:
             tally.failures += cache.left_over()
     except Damaged as error:
@@ -103,7 +106,7 @@ def _rate_book(ledger: Store, through: int, _audit: str) -> tuple[CheckedStream,
 
 
 def _audit_account(
-    stream: CheckedStream, stored_book: CheckedStream, book: RateBook, caches: list[Cache], tally: Tally
+    stream: CheckedStream, stored_book: CheckedStream, book: RateBook, caches: list[Cache], since: int, tally: Tally
 ) -> None:
     if not stream.records:
         return
@@ -114,11 +117,11 @@ def _audit_account(
             capacity.add(tally.timelines.setdefault(program, {}), timeline)
         # These come first, because their folds are the newest and can stand for the bills' too.
         for cache in caches:
-            tally.failures += cache.check(folds)
+            tally.failures += cache.check(folds, since)
     except Exception as error:
         # The fold trusts what `append` checked, and a changed row can hold anything.
         why = error if isinstance(error, LedgerError) else type(error).__name__
         detail = f"The events of {quoted(account.account)} cannot be replayed ({why})."
         if not (stream.failures or stored_book.failures):
             tally.failures.append(Failure(kind="row", account=account.account, detail=detail))
-    tally.failures += posting_failures(folds, stream.damaged | stored_book.damaged)
+    tally.failures += posting_failures(folds, stream.damaged | stored_book.damaged, since)

@@ -103,16 +103,16 @@ def rate_book_of(checked: CheckedStream) -> RateBook:
     return RateBook()
 
 
-def bill_failures(folds: Folds, damaged: set[int]) -> Iterator[Failure]:
-    for record, bill, detail in faulty_bills(folds, damaged):
+def bill_failures(folds: Folds, damaged: set[int], after: int = 0) -> Iterator[Failure]:
+    for record, bill, detail in faulty_bills(folds, damaged, after):
         yield Failure(kind="bill", position=record.position, account=bill.account, bill=bill.bill, detail=detail)
 
 
-def posting_failures(folds: Folds, damaged: set[int]) -> Iterator[Failure]:
+def posting_failures(folds: Folds, damaged: set[int], after: int = 0) -> Iterator[Failure]:
     """The bills and then, since they rest on all of those being sound, the write-offs. No run may be cut short."""
-    failures = list(bill_failures(folds, damaged))
+    failures = list(bill_failures(folds, damaged, after))
     yield from failures
-    if failures or damaged:
+    if failures or damaged or folds.account.position <= after:
         return
     account = folds.account.account
     try:
@@ -124,8 +124,8 @@ def posting_failures(folds: Folds, damaged: set[int]) -> Iterator[Failure]:
         yield Failure(kind="bill", account=account, detail=detail)
 
 
-def count_bills(rows: Iterable[Row]) -> int:
-    return sum([row.topic in ("BillIssued", "BillCancelled") for row in rows])
+def count_bills(rows: Iterable[Row], after: int = 0) -> int:
+    return sum([row.topic in ("BillIssued", "BillCancelled") for row in rows if not 0 < row.position <= after])
 
 
 def _failure(row: Row, record: Recorded | None, detail: str) -> Failure:

@@ -76,14 +76,17 @@ class Folds:
         return self._last
 
 
-def faulty_bills(folds: Folds, damaged: Collection[int] = ()) -> Iterator[tuple[Recorded, BillEvent, str]]:
-    """Each bill that does not follow from the log, or that rests on one of the `damaged` positions, and why."""
+def faulty_bills(
+    folds: Folds, damaged: Collection[int] = (), after: int = 0
+) -> Iterator[tuple[Recorded, BillEvent, str]]:
+    """Each bill past a position that does not follow from the log, or rests on a `damaged` position, and why."""
     bills: list[tuple[Recorded, BillEvent, BillEvent | None]] = []
     latest: dict[date, BillEvent] = {}
     for record in folds.account.bills:
         event = record.event
         assert isinstance(event, BillEvent)
-        bills.append((record, event, latest.get(event.read_date)))
+        if record.position > after:
+            bills.append((record, event, latest.get(event.read_date)))
         latest[event.read_date] = event
     bills.sort(key=lambda entry: entry[1].as_of, reverse=True)
     doubts: list[tuple[int, date]] | None = None if damaged else []

@@ -36,6 +36,7 @@ class DiffQuery(OneAccount, frozen=True):
 
 class AuditQuery(msgspec.Struct, frozen=True):
     seal: Annotated[str, Meta(description="From an earlier audit.")] | None = None
+    since: Annotated[str, Meta(description="As seal, and only what came after it is computed again.")] | None = None
 
 
 async def explain(call: Call, query: ExplainQuery) -> Explanation:
@@ -64,7 +65,7 @@ async def audit(call: Call, query: AuditQuery) -> auditing.Audit:
 
     An audit that finds damage is still answered with 200: look at `ok`.
     """
-    return await work.long(auditing.audit, call.ledger, query.seal)
+    return await work.long(auditing.audit, call.ledger, query.seal, since=query.since)
 
 
 async def reproduce(call: Call, query: BillQuery) -> Reproduction:
