@@ -1,7 +1,5 @@
 """How far back an event can reach, so that a fold need not be repeated for what it cannot touch."""
 
-from bisect import bisect_right
-from collections.abc import Callable
 from datetime import date
 
 from ledger.customer_generator import CustomerGenerator
@@ -23,7 +21,7 @@ from ledger.events import (
 )
 from ledger.rate_book import RateBook
 from ledger.records import Recorded
-from ledger.stream import target_of
+from ledger.stream import Stream, target_of
 
 # An event, and the earliest read date whose statement it could change.
 Influence = tuple[Recorded, date]
@@ -31,22 +29,28 @@ Influence = tuple[Recorded, date]
 
 def influences(account: CustomerGenerator, book: RateBook, after: int = 0) -> list[Influence]:
     """In log order, every event past a position that could change the account's statements."""
-    used = book.with_successors(account.names_used())
-    found = []
-    for stream, records in ((account, account.records), (book, book.concerning(used))):
-        events = {record.event.id: record.event for record in stream.records if record.event.id in stream.retired_by}
-        for record in records[bisect_right(records, after, key=lambda record: record.position) :]:
-            if (day := _reach(record.event, events.get)) is not None:
-                # What was brought forward is checked against later elections and rate versions.
-                is_plain = account.opening is None or isinstance(record.event, MeterRead)
-                found.append((record, day if is_plain else date.min))
+    own = account.records[account.count_at(after) :]
+    found = [(record, day) for record in own if (day := _reach(record.event, account))]
+    if shared := book.records[book.count_at(after) :]:
+        used = book.with_successors(account.names_used())
+        for record in shared:
+            if book.subjects.get(record.event.id) in used and (day := _reach(record.event, book)):
+                found.append((record, date.min if _may_alter_opening(record, account, book) else day))
     return sorted(found, key=lambda influence: influence[0].position)
 
 
-def _reach(event: AnyEvent, find: Callable[[str], AnyEvent | None]) -> date | None:
-    target = find(target_of(event) or "")
-    days = [day for each in (event, target) if each and (day := _own_reach(each))]
-    return min(days, default=None)
+def _reach(event: AnyEvent, stream: Stream) -> date | None:
+    day, target = _own_reach(event), stream.retired.get(target_of(event) or "")
+    return day if target is None else min(filter(None, (day, _own_reach(target))), default=None)
+
+
+def _may_alter_opening(record: Recorded, account: CustomerGenerator, book: RateBook) -> bool:
+    """Where a rate had no version yet, what was brought forward is checked against its first, however late."""
+    kind, name = book.subjects[record.event.id]
+    if account.opening is None or kind != "rate":
+        return False
+    early = {version.id for version in book.rate(name).versions if version.effective <= account.opening.date}
+    return not any(earlier.event.id in early for earlier in book.records if earlier.position < record.position)
 
 
 def _own_reach(event: AnyEvent) -> date | None:
