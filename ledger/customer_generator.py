@@ -122,8 +122,7 @@ class CustomerGenerator(Stream):
     def names_used(self) -> set[tuple[str, str]]:
         """Every ("rate", name) and ("program", name) that its events have ever named."""
         used = set()
-        for record in self.records:
-            event = record.event
+        for event in (*self.interconnections, *self.rate_changes, *self.program_changes, *self.retired.values()):
             if isinstance(event, (Interconnected, RateChanged)):
                 used.add(("rate", event.rate))
             if isinstance(event, (Interconnected, ProgramChanged)):

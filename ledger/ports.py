@@ -81,8 +81,8 @@ class Reader(Protocol):
     def checkpoints_of(self, accounts: Collection[str]) -> Mapping[str, Iterator[Checkpoint]]:
         """The undamaged ones that this code made, newest first. Later events may have overtaken them."""
 
-    def customer_generators_from(self, starts: Mapping[str, Checkpoint | None], at: int) -> list[CustomerGenerator]:
-        """Each of a few accounts at a position, without what its checkpoint leaves out."""
+    def records_from(self, starts: Mapping[str, Checkpoint | None], at: int) -> dict[str, list[Recorded]]:
+        """For each of a few accounts, its records up to a position, but for those that its checkpoint leaves out."""
 
     def users_of(self, kind: str, name: str) -> list[str]:
         """Every account whose events have ever named this rate or program."""

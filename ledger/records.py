@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import msgspec
 
 from ledger.errors import damaged_at
-from ledger.events import AccountEvent, AnyEvent, Event, Voided
+from ledger.events import AnyEvent, Event
 
 RATE_BOOK = "rate-book"
 ACCOUNT_PREFIX = "account:"
@@ -72,5 +72,5 @@ def account_of(stream: str) -> str:
 
 
 def stream_of(event: Event) -> str:
-    account = event.account if isinstance(event, (AccountEvent, Voided)) else None
+    account: str | None = getattr(event, "account", None)
     return RATE_BOOK if account is None else ACCOUNT_PREFIX + account

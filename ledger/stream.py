@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from operator import attrgetter
 from typing import Self
 
-from ledger.events import AnyEvent, BillEvent, Voided
+from ledger.events import AnyEvent, BillCancelled, BillIssued, Voided
 from ledger.records import Recorded
 
+_BILL_TYPES = frozenset((BillIssued, BillCancelled))
 _position = attrgetter("position")
 
 
@@ -26,13 +27,14 @@ class Stream:
         self.bills: list[Recorded] = []
         for record in self.records:
             event = record.event
-            if isinstance(event, BillEvent):
+            # Every record of every account passes here, and `isinstance` is slow on a struct.
+            if type(event) in _BILL_TYPES:
                 self.bills.append(record)
                 continue
             target = target_of(event)
             if target is not None and target in self.live:
                 self.retired[target], self.retired_by[target] = self.live.pop(target), event
-            if not isinstance(event, Voided):
+            if type(event) is not Voided:
                 self.live[event.id] = event
 
     @property
@@ -57,4 +59,4 @@ class Stream:
 
 def target_of(event: AnyEvent) -> str | None:
     """The id that an event takes out of force."""
-    return event.voids if isinstance(event, Voided) else event.replaces
+    return event.voids if type(event) is Voided else event.replaces

@@ -10,7 +10,7 @@ from ledger.admission.invariants.caps import SIZING_EVENTS, CapCheck
 from ledger.admission.invariants.violation import Violation, named
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Problem, quoted, suggestion
-from ledger.events import AnyEvent, DoubtAccepted, MeterRead, ProgramAdopted, RateChanged, RatePublished
+from ledger.events import AnyEvent, DoubtAccepted, MeterRead, ProgramAdopted, RateChanged, RatePublished, Voided
 from ledger.ports import Reader, Use
 from ledger.rate_book import RateBook
 from ledger.records import Recorded
@@ -58,11 +58,13 @@ class Guard:
             yield position, problem, None
 
     def _account_problems(self, account: CustomerGenerator) -> Iterator[Finding]:
-        news = [record.event for record in account.records if record.position > self._start]
-        corrects = any(target_of(event) is not None for event in news)
+        news = [record.event for record in account.records[account.count_at(self._start) :]]
+        kinds = set(map(type, news))
+        corrects = Voided in kinds or any(event.replaces is not None for event in news)
         if corrects:
             yield from self._blame(account, corrections.violations(account, self._start, self._find))
-        if acceptances := [event for event in news if isinstance(event, DoubtAccepted)]:
+        if DoubtAccepted in kinds:
+            acceptances = [event for event in news if isinstance(event, DoubtAccepted)]
             yield from self._blame(account, stray_acceptances(acceptances, self._find))
         if found := list(account_rules.violations(account, self._book)):
             # What was tolerated before, under an amendment say, must not block today's read.
@@ -75,7 +77,7 @@ class Guard:
             yield from self._blame(account, (v for v in found if v.key not in tolerated))
         if any(service.meters for service in account.services):
             self._warn_of_unlisted_meters(account, news)
-        if corrects or any(isinstance(event, (*SIZING_EVENTS, RateChanged)) for event in news):
+        if corrects or kinds & {*SIZING_EVENTS, RateChanged}:
             self.uses += [(kind, name, account.account) for kind, name in sorted(account.names_used())]
             self.caps.note(account.as_of(self._start), account)
 

@@ -1,9 +1,9 @@
 """From one line of JSON to a checked event, or to what is wrong with it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any
 
 import msgspec
 
@@ -17,6 +17,7 @@ from ledger.storage.codec import encode_public, encode_state
 from tariffs.usage import Series
 
 MAX_LINE_BYTES = 8 * 2**20
+_INTERVAL_VALUES = list[Annotated[int, msgspec.Meta(ge=0, le=MAX_INTERVAL_VALUE)]]
 
 # What a caller may send: an event, its fields, or its line of JSON.
 Submission = Event | Mapping[str, Any] | bytes | str
@@ -25,7 +26,9 @@ Submission = Event | Mapping[str, Any] | bytes | str
 def _pack(kind: type, values: Any) -> Series:
     if type(values) is not list:
         raise TypeError("Expected `array`")
-    if values and not (set(map(type, values)) == {int} and 0 <= min(values) <= max(values) <= MAX_INTERVAL_VALUE):
+    try:
+        return Series(msgspec.convert(values, _INTERVAL_VALUES))
+    except msgspec.ValidationError:
         number, value = next(
             (number, value)
             for number, value in enumerate(values, 1)
@@ -34,8 +37,7 @@ def _pack(kind: type, values: Any) -> Series:
         raise ValueError(
             f"value {number} is {quoted(value)}. Give whole numbers from 0 to {MAX_INTERVAL_VALUE:,}, "
             "with an exponent for fractions of a watt-hour"
-        )
-    return Series(values)
+        ) from None
 
 
 _decode = msgspec.json.Decoder(SubmittedEvent, dec_hook=_pack).decode
@@ -43,7 +45,11 @@ _decode = msgspec.json.Decoder(SubmittedEvent, dec_hook=_pack).decode
 
 def parse(submission: Submission) -> SubmittedEvent:
     """Raises `Refused`, with problems that the caller gives a line. Needs our decimal context."""
-    line = submission if type(submission) is bytes else to_line(submission)
+    return parse_and_encode(to_line(submission))[0]
+
+
+def parse_and_encode(line: bytes) -> tuple[SubmittedEvent, bytes]:
+    """As `parse`, with the bytes that the event is stored as."""
     if len(line) > MAX_LINE_BYTES:
         raise refusal(f"the line is over {MAX_LINE_BYTES // 2**20} MiB", "Put one event on each line")
     try:
@@ -52,16 +58,23 @@ def parse(submission: Submission) -> SubmittedEvent:
         raise Refused([diagnose(line, error)]) from None
     faults = Faults()
     check_event(event, faults)
-    # msgspec keeps the last of two equal keys in silence. Counting colons rules that out cheaply.
     state = encode_state(event)
-    if line.count(b":") != state.count(b":"):
-        faults.problems += _repeated_keys(line)
-    # Likewise it takes "1_0", and the digits of any script, for a number.
-    if line.count(b"_") != state.count(b"_") or not line.isascii() or b"\\u" in line:
-        faults.problems += odd_numbers(line, event)
+    if line.rstrip() != state:
+        faults.problems += _overlooked(line, event, state)
     if faults.problems:
         raise Refused(faults.problems)
-    return event
+    return event, state
+
+
+def _overlooked(line: bytes, event: SubmittedEvent, state: bytes) -> Iterator[Problem]:
+    """What msgspec takes in silence. Counting characters nearly always rules it out, without parsing again."""
+    packed_series = 2 if getattr(event, "intervals", None) else 0
+    # It keeps the last of two equal keys.
+    if line.count(b":") != state.count(b":") - packed_series:
+        yield from _repeated_keys(line)
+    # It takes "1_0", and the digits of any script, for a number.
+    if line.count(b"_") != state.count(b"_") or not line.isascii() or b"\\u" in line:
+        yield from odd_numbers(line, event)
 
 
 def to_line(submission: Submission) -> bytes:

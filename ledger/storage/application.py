@@ -15,7 +15,7 @@ from ledger.checkpoint import Checkpoint, Stretch
 from ledger.customer_generator import CustomerGenerator, customer_generators_from
 from ledger.ports import Use
 from ledger.rate_book import RateBook
-from ledger.records import RATE_BOOK, Entry, Recorded, account_stream
+from ledger.records import RATE_BOOK, Entry, Recorded, account_of, account_stream
 from ledger.storage import checkpoints, codec, index
 from ledger.storage.database import DEFAULT_WAIT, Database
 from ledger.storage.directory import StoredDirectory
@@ -137,14 +137,13 @@ class Store(Application[str]):
     def checkpoints_of(self, accounts: Collection[str]) -> Mapping[str, Iterator[Checkpoint]]:
         return checkpoints.find(self.event_log, accounts)
 
-    def customer_generators_from(self, starts: Mapping[str, Checkpoint | None], at: int) -> list[CustomerGenerator]:
-        by_stream = {account_stream(account): checkpoint for account, checkpoint in starts.items()}
-        wanted = ((stream, *stretch) for stream, start in by_stream.items() for stretch in _to_read(start))
-        records: dict[str, list[Recorded]] = {stream: [] for stream in by_stream}
+    def records_from(self, starts: Mapping[str, Checkpoint | None], at: int) -> dict[str, list[Recorded]]:
+        wanted = ((account_stream(name), *stretch) for name, start in starts.items() for stretch in _to_read(start))
+        records: dict[str, list[Recorded]] = {account_stream(name): [] for name in starts}
         for entry in self.event_log.stretches(wanted):
             if entry.position <= at:
                 records[entry.originator_id].append(codec.from_entry(entry))
-        return [CustomerGenerator(id, sorted(own, key=_version), by_stream[id]) for id, own in records.items()]
+        return {account_of(stream): sorted(own, key=_version) for stream, own in records.items()}
 
     def _load(self, kind: type[S], stream: str) -> S:
         def project(_: object, records: Iterable[Any]) -> Any:

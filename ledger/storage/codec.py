@@ -31,26 +31,20 @@ def _spell_out(value: Any) -> list[int]:
 encode_state = msgspec.json.Encoder(enc_hook=lambda series: series.packed).encode
 # As senders and readers see things: intervals are lists.
 encode_public = msgspec.json.Encoder(enc_hook=_spell_out).encode
-_decode_state = msgspec.json.Decoder(AnyEvent, dec_hook=_unpack).decode
+decode_state = msgspec.json.Decoder(AnyEvent, dec_hook=_unpack).decode
 
 
-def to_entry(record: Recorded) -> Entry:
+def to_entry(record: Recorded, state: bytes | None = None) -> Entry:
+    """`state` is the event's encoding, if it is at hand."""
     event = record.event
-    topic = type(event).__name__
-    return Entry(
-        record.originator_id,
-        record.originator_version,
-        topic,
-        encode_state(event),
-        event.id,
-        TOPIC_VERSIONS[topic],
-    )
+    topic, state = type(event).__name__, state or encode_state(event)
+    return Entry(record.originator_id, record.originator_version, topic, state, event.id, TOPIC_VERSIONS[topic])
 
 
 def from_entry(entry: Entry) -> Recorded:
     state = entry.state if entry.topic_version == TOPIC_VERSIONS.get(entry.topic) else _upcast(entry)
     try:
-        event = _decode_state(state)
+        event = decode_state(state)
     except (msgspec.MsgspecError, TypeError, ValueError, RecursionError) as error:
         raise damaged_at(entry.position, f"cannot be read ({error})") from None
     return Recorded(

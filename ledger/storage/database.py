@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,8 @@ from ledger.storage.tables import FIRST_FORMAT, SCHEMA_VERSION
 DEFAULT_WAIT = 60.0
 _UNDO_SAVEPOINT = ("ROLLBACK TO nemledger", "RELEASE nemledger")
 _SMALLEST_PAGE = 512
+# SQLite stores rows a quarter faster when one statement brings many.
+_ROWS_PER_INSERT = 50
 # Other writers wait while the write-ahead log is emptied, so readers are not waited for long.
 _SECONDS_FOR_READERS = 5
 
@@ -152,7 +155,13 @@ class Database:
         """The quickest way in, for plain values in the order of the table's columns."""
         target = f"{table.name} ({', '.join(table.c.keys())})"
         if self.is_sqlite or len(rows) <= 1:
-            self.execute_many(f"INSERT INTO {target} VALUES ({', '.join('?' * len(table.c))})", rows)
+            marks, spare = f"({', '.join('?' * len(table.c))})", len(rows) % _ROWS_PER_INSERT
+            groups = (rows[first : first + _ROWS_PER_INSERT] for first in range(spare, len(rows), _ROWS_PER_INSERT))
+            self.execute_many(f"INSERT INTO {target} VALUES {marks}", rows[:spare])
+            self.execute_many(
+                f"INSERT INTO {target} VALUES {', '.join([marks] * _ROWS_PER_INSERT)}",
+                [tuple(chain.from_iterable(group)) for group in groups],
+            )
             return
         with self.reading() as connection, driver_of(connection).cursor().copy(f"COPY {target} FROM STDIN") as copy:
             for row in rows:

@@ -45,9 +45,7 @@ def timeline_of(database: Database, program: str) -> Timeline:
 def record(database: Database, uses: Iterable[Use], changes: Mapping[str, Timeline]) -> None:
     table = tables.capacity
     with database.reading() as connection:
-        for chunk in chunked(uses, 5000):
-            rows = [{"kind": kind, "name": name, "account": account} for kind, name, account in chunk]
-            connection.execute(database.upsert(tables.uses).on_conflict_do_nothing(), rows)
+        database.execute_many(f"INSERT INTO {tables.uses.name} VALUES (?, ?, ?) ON CONFLICT DO NOTHING", list(uses))
         for program, timeline in changes.items():
             for days in chunked(timeline, 500):
                 chosen = (table.c.program == program, table.c.day.in_(days))

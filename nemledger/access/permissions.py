@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from ledger.admission.batch import MAX_PROBLEMS
+from ledger.admission.parsed import MAX_PROBLEMS
 from ledger.admission.parsing import parse, to_line
 from ledger.errors import Problem, Refused
 from ledger.events import AdjustmentPosted, BillingElected, DoubtAccepted, Event, SurplusElected, Voided

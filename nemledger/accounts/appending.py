@@ -3,7 +3,7 @@
 import getpass
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from datetime import UTC, date, datetime
 
 import msgspec
@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from ledger.admission.batch import Author, Batch
 from ledger.admission.checks.values import Faults
+from ledger.admission.parsed import Parsed
 from ledger.admission.parsing import Submission
 from ledger.errors import Refused, refusal
 from ledger.events import Event
@@ -41,7 +42,7 @@ def append(
     dry_run: bool = False,
     connection: Connection | None = None,
 ) -> Receipt:
-    """Reader events, given as event objects, dicts or lines of JSON. Raises `Refused`, with nothing stored.
+    """Store events, given as event objects, dicts or lines of JSON. Raises `Refused`, with nothing stored.
 
     `expected_versions` gives the version that each named account must still be at. With `connection`,
     the events commit or roll back with the caller's own transaction on the same database.
@@ -69,9 +70,9 @@ def append_numbered(
         batch = rehearse(ledger, events, expected_versions)
         return Receipt(batch.position - batch.start, batch.duplicates, batch.start, tuple(batch.warnings))
     author = author_or_system_user(recorded_by)
-    with ledger.writing():
-        batch = Batch(ledger, Author(ledger, author), today())
-        batch.submit(events, expected_versions)
+    with closing(Parsed(events)) as parsed, ledger.writing():
+        batch = Batch(ledger, parsed, Author(ledger, author), today())
+        batch.submit(expected_versions)
     receipt = Receipt(batch.position - batch.start, batch.duplicates, batch.position, tuple(batch.warnings))
     log("appended", appended=receipt.appended, duplicates=receipt.duplicates, position=receipt.position)
     return receipt
@@ -80,9 +81,9 @@ def append_numbered(
 @exact
 def rehearse(ledger: Reader, events: Numbered, expected_versions: Mapping[str, int] | None = None) -> Batch:
     """Check events as `append` does, with no lock and no write. The batch holds the state after them."""
-    with ledger.reading():
-        batch = Batch(ledger, None, today())
-        batch.submit(events, expected_versions)
+    with closing(Parsed(events)) as parsed, ledger.reading():
+        batch = Batch(ledger, parsed, None, today())
+        batch.submit(expected_versions)
     return batch
 
 

@@ -1,4 +1,4 @@
-"""Load accounts from their checkpoints. One that anything has since reached gives way to an earlier one."""
+"""Accounts as billing and reports load them: from the latest checkpoint that nothing has since reached."""
 
 from collections.abc import Collection, Iterator
 from datetime import date
@@ -6,7 +6,7 @@ from datetime import date
 from ledger.checkpoint import Checkpoint
 from ledger.customer_generator import CustomerGenerator
 from ledger.ports import Reader
-from ledger.rate_book import RateBook
+from ledger.recent import from_checkpoints
 from ledger.storage.log import ACCOUNTS_PER_QUERY, chunked
 from projections.fold.editions import current_edition
 from projections.fold.reach import influences
@@ -26,19 +26,9 @@ def recent_accounts(
     def serves(checkpoint: Checkpoint) -> bool:
         return checkpoint.day < since and checkpoint.position <= latest and checkpoint.edition == edition
 
+    def is_unreached(account: CustomerGenerator, checkpoint: Checkpoint) -> bool:
+        return all(reach > checkpoint.next_read for _, reach in influences(account, book, checkpoint.position))
+
     for chunk in chunked(sorted(set(names)), ACCOUNTS_PER_QUERY):
-        stored, loaded = ledger.checkpoints_of(chunk), dict[str, CustomerGenerator]()
-        while waiting := [name for name in chunk if name not in loaded]:
-            starts = {name: next(filter(serves, stored.get(name, ())), None) for name in waiting}
-            for account in ledger.customer_generators_from(starts, at):
-                if _stands(account, book):
-                    loaded[account.account] = account
-        yield from (loaded[name] for name in chunk if loaded[name].records)
-
-
-def _stands(account: CustomerGenerator, book: RateBook) -> bool:
-    checkpoint = account.checkpoint
-    return checkpoint is None or not (
-        checkpoint.is_reached_by(account.records)
-        or any(reach <= checkpoint.next_read for _, reach in influences(account, book, checkpoint.position))
-    )
+        accounts = from_checkpoints(ledger, chunk, at, serves=serves, suffices=is_unreached)
+        yield from (account for account in accounts if account.records)

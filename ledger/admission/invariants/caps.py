@@ -134,10 +134,9 @@ def _steps(claim: _Claim) -> Timeline:
 
 def _sizing_records(account: CustomerGenerator, known: int) -> list[Recorded]:
     """The new events that can move the account's capacity. Its interconnection comes first, wherever it was sent."""
-    events = {record.event.id: record.event for record in account.records}
 
-    def subject(record: Recorded) -> object:
-        return events.get(record.event.voids) if isinstance(record.event, Voided) else record.event
+    def subject(record: Recorded) -> type:
+        return type(account.retired.get(record.event.voids) if type(record.event) is Voided else record.event)
 
-    sizing = [record for record in account.records[known:] if isinstance(subject(record), SIZING_EVENTS)]
-    return sorted(sizing, key=lambda record: not isinstance(subject(record), Interconnected))
+    sizing = [record for record in account.records[known:] if subject(record) in SIZING_EVENTS]
+    return sorted(sizing, key=lambda record: subject(record) is not Interconnected)

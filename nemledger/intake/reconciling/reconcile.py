@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ledger.admission.batch import MAX_PROBLEMS
 from ledger.admission.checks.values import is_name
+from ledger.admission.parsed import MAX_PROBLEMS
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Problem, Refused
 from ledger.events import AccountEvent, Event

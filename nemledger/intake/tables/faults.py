@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NoReturn
 
-from ledger.admission.batch import MAX_PROBLEMS
+from ledger.admission.parsed import MAX_PROBLEMS
 from ledger.errors import Problem
 from nemledger.intake.reconciling.identity import likeness
 from nemledger.intake.reconciling.reconcile import first_problems

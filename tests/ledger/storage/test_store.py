@@ -9,7 +9,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import create_engine, text
 from sqlalchemy.exc import DBAPIError
 
-from ledger.admission import batch
+from ledger.admission import parsed
 from ledger.storage import migrations, tables
 from ledger.storage.engines import locate
 from nemledger import IdConflict, Ledger, NewerLedger, NotALedger, NotFound, Refused, StoreError, VersionConflict
@@ -40,8 +40,10 @@ def test_a_retry_is_harmless_whatever_its_spelling_and_even_after_a_correction(e
         either_ledger.append([JANUARY | {"delivered_kwh": "1.2"}])
 
 
-def test_a_batch_of_many_steps_is_still_all_or_nothing(either_ledger, monkeypatch):
-    monkeypatch.setattr(batch, "_EVENTS_PER_STEP", 3)
+@pytest.mark.parametrize("bytes_held", [0, 700, 10**6])
+def test_a_batch_of_many_steps_is_still_all_or_nothing(either_ledger, monkeypatch, bytes_held):
+    monkeypatch.setattr(parsed, "_EVENTS_PER_STEP", 3)
+    monkeypatch.setattr(parsed, "_BYTES_HELD", bytes_held)
     events = [JANUARY, *map(payment, range(8)), payment(0), *OPENING]
     with pytest.raises(Refused, match="line 14, start"):
         either_ledger.append([*events, JANUARY | {"id": "twice"}])
@@ -51,6 +53,26 @@ def test_a_batch_of_many_steps_is_still_all_or_nothing(either_ledger, monkeypatc
     receipt = either_ledger.append(events)
     assert (receipt.appended, receipt.duplicates) == (12, 1)
     assert [each.position for each in either_ledger.feed()] == list(range(1, 13))
+
+
+def test_an_account_is_judged_on_all_of_its_events_whichever_steps_they_fall_in(ledger, monkeypatch):
+    monkeypatch.setattr(parsed, "_EVENTS_PER_STEP", 2)
+    twice, others = JANUARY | {"id": "twice"}, [interconnected("B"), interconnected("C"), interconnected("D")]
+    events = [*OPENING, JANUARY, twice, *others]
+    with pytest.raises(Refused, match="line 5, start"):
+        ledger.append(events)
+
+    assert ledger.append([*events, {"type": "Voided", "id": "undo", "account": "A", "voids": "twice"}]).appended == 9
+
+
+def test_a_slow_sender_holds_up_no_other_writer(either_ledger, db):
+    def events():
+        yield from OPENING
+        with Ledger(db, wait=0.1) as other:
+            other.append(rate_book("biggs")[:1])
+        yield JANUARY
+
+    assert either_ledger.append(events()).position == 5
 
 
 def test_an_expected_version_stops_a_stale_writer_and_spares_a_retry(either_ledger):
