@@ -63,7 +63,12 @@ COMMANDS = {
         "programs": "rate_book.catalogue:programs",
         "schema": "rate_book.catalogue:schema",
     },
-    "Paper and reports": {"pdf": "reports.pdf:pdf", "report": "reports.report:report"},
+    "Paper and reports": {
+        "pdf": "reports.pdf:pdf",
+        "report": "reports.report:report",
+        "utility columns": "reports.settings:columns",
+        "utility codes": "reports.settings:codes",
+    },
     "Running it": {
         "demo": "running.demo:demo",
         "serve": "running.serve:serve",
@@ -79,7 +84,7 @@ GROUPS = {
     "export": "Write one account's evidence, or the whole log.",
     "import": "Take in meter data, tables, rates or an exported log.",
     "token": "Create, list and revoke the server's tokens.",
-    "utility": "Show or change the utility's own details.",
+    "utility": "Show or change the utility's own details, register columns and ledger codes.",
 }
 
 

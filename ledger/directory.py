@@ -34,6 +34,12 @@ class DirectoryEntry(Value, frozen=True, omit_defaults=False):
     def mail_to(self) -> Address | None:
         return self.mailing_address or self.service_address
 
+    @property
+    def is_mailable(self) -> bool:
+        """Whether the post could find it: a street, with a city or a ZIP code."""
+        address = self.mail_to
+        return bool(address and address.street and (address.city or address.zip))
+
 
 class Utility(Value, frozen=True, omit_defaults=False):
     """What statements say of their sender. `timezone` is the one that times are shown in."""

@@ -88,6 +88,7 @@ from nemledger.rate_book.rate_sheets import PublishedVersion, RateSheet
 from nemledger.reports.codes import JOURNAL_CODES
 from nemledger.reports.formats import REPORT_FORMATS, render_report
 from nemledger.reports.kinds import REPORT_KINDS, ReportKind
+from nemledger.reports.mailing import Mail
 from nemledger.reports.model import Report, ReportColumn, ReportFlag
 from nemledger.reports.text import safe_file_name
 from projections.bills.issued import Bill
@@ -165,6 +166,7 @@ __all__ = [
     "Line",
     "LineChange",
     "LoggedEvent",
+    "Mail",
     "MeterOptions",
     "MeterRead",
     "NewToken",

@@ -26,7 +26,7 @@ from nemledger.intake.rates import importing as rate_files
 from nemledger.intake.tables import importing as tables
 from nemledger.office import billing, reviewing, runs
 from nemledger.rate_book import catalogue, rate_sheets
-from nemledger.reports import kinds, printing
+from nemledger.reports import codes, kinds, mailing, printing, register_columns
 
 
 @taking_any_day
@@ -97,6 +97,12 @@ class Ledger(Store):
 
     report = kinds.report
     statement_pdf = printing.statement_pdf
+    mail = mailing.mail
+    register_layout = register_columns.register_layout
+    set_register_layout = register_columns.set_register_layout
+    register_columns = register_columns.register_columns
+    journal_codes = codes.journal_codes
+    set_journal_codes = codes.set_journal_codes
 
     create_token = tokens.create_token
     list_tokens = tokens.list_tokens

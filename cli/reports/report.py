@@ -17,7 +17,7 @@ from nemledger.common.wording import counted
 from nemledger.reports.codes import read_codes
 from nemledger.reports.model import DatedBy
 
-_DATES, _JOURNAL = "Dates", "The journal"
+_DATES, _JOURNAL, _REGISTER = "Dates", "The journal", "The register"
 _FLAGS_SHOWN = 20
 
 
@@ -37,6 +37,15 @@ def report(
         typer.Option(min=FIRST_DAY.year, max=LAST_DAY.year, help="A calendar year.", rich_help_panel=_DATES),
     ] = None,
     on: Annotated[date | None, _day("--on", "The day, for liability and caps.")] = None,
+    run: Annotated[
+        str | None, typer.Option("--run", metavar="RUN", help="By default the last.", rich_help_panel=_REGISTER)
+    ] = None,
+    pending: Annotated[
+        bool, typer.Option("--pending", help="What `bill` would post now.", rich_help_panel=_REGISTER)
+    ] = False,
+    reviewed: Annotated[
+        bool, typer.Option("--reviewed", help="With --pending: leave out doubted accounts.", rich_help_panel=_REGISTER)
+    ] = False,
     dated_by: Annotated[
         DatedBy | None,
         typer.Option(help="An entry's date: when recorded (the default), or its own.", rich_help_panel=_JOURNAL),
@@ -69,17 +78,20 @@ def report(
     own_codes = read_codes(codes) if codes else None
     with open_ledger(db) as ledger:
         made = ledger.report(
-            kind, start=start, end=end, on=on, as_of=as_of, dated_by=dated_by, codes=own_codes, summary=summary
-        )
+            kind, start=start, end=end, on=on, as_of=as_of, dated_by=dated_by, codes=own_codes, summary=summary,
+            run=run, pending=pending, reviewed=reviewed,
+        )  # fmt: skip
     if chosen == "table":
-        _show(made)
+        _show(made.laid_out)
         return
     content = render_report(made, chosen)
     if chosen == "json":
         content = output.escaped_json(content.decode()).encode()
     deliver(content, out, is_text=chosen != "xlsx")
     if made.flags:
-        output.warn([f"{_flagged(made)}. The report names them."])
+        is_bare = chosen == "csv" and made.layout is not None
+        named = [f"Account {flag.account}: {flag.detail}" for flag in made.flags[:_FLAGS_SHOWN]]
+        output.warn([f"{_flagged(made)}.", *named] if is_bare else [f"{_flagged(made)}. The report names them."])
     if out != "-" and as_json:
         output.print_json({"file": out, "rows": len(made.rows), "flags": made.flags, "as_of": made.as_of})
     elif out != "-":
@@ -98,6 +110,11 @@ def deliver(content: bytes, file: str, *, is_text: bool) -> None:
         for line in content.decode("utf-8-sig").splitlines():
             output.say(line)
     else:
+        require_no_terminal()
+
+
+def require_no_terminal() -> None:
+    if sys.stdout.isatty():
         raise typer.BadParameter("This is not for a terminal. Name a file.", param_hint="--out")
 
 
@@ -119,11 +136,9 @@ def _list_kinds(as_json: bool) -> None:
     if as_json:
         output.print_json({"kinds": list(REPORT_KINDS.values())})
         return
-    rows = [
-        (kind.name, "--on" if "on" in kind.parameters else "--from, --through or --year", kind.description)
-        for kind in REPORT_KINDS.values()
-    ]
-    output.table(("Kind", "Dates", "What it shows"), rows)
+    flags = {"on": "--on", "start": "--from, --through or --year", "run": "--run or --pending"}
+    rows = [(kind.name, flags[kind.parameters[0]], kind.description) for kind in REPORT_KINDS.values()]
+    output.table(("Kind", "Chosen by", "What it shows"), rows)
 
 
 def _show(made: Report) -> None:
@@ -152,4 +167,4 @@ def _show(made: Report) -> None:
 
 def _flagged(made: Report) -> str:
     accounts = counted(len({flag.account for flag in made.flags}), "account")
-    return f"Figures are missing or out of date for {accounts}"
+    return f"{'Held or doubted:' if made.kind == 'register' else 'Figures are missing or out of date for'} {accounts}"

@@ -50,6 +50,15 @@ def writing(file: File, database: Database, overwrite: bool) -> Iterator[IO[byte
         yield stream
 
 
+@contextmanager
+def replacing(file: File, database: Database) -> Iterator[IO[bytes]]:
+    """For a PDF too large to `save`, written while its ledger is open."""
+    with writing(file, database, overwrite=True) as stream:
+        if isinstance(file, (str, os.PathLike)):
+            _spare_records(Path(os.path.realpath(file)), os.fspath(file))
+        yield stream
+
+
 def save(content: bytes, file: str) -> None:
     """For a PDF or a report. An older file of that name is replaced, and a pipe or a device is written to."""
     if os.path.exists(file) and not os.path.isfile(file) and not os.path.isdir(file):

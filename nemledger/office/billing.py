@@ -73,7 +73,7 @@ def bill(
     author, last_day = author_or_system_user(recorded_by), through or date.max
     at = ledger.last_position()
     book_version = ledger.rate_book().as_of(at).version
-    names = _with_something_new(ledger, at, dry_run) if accounts is None else known_names(ledger, accounts)
+    names = with_something_new(ledger, at, dry_run) if accounts is None else known_names(ledger, accounts)
     chosen = None if accounts is None else names
     doubts = review(ledger, chosen, through=through, workers=workers, cluster=cluster) if reviewed else []
     left, census = frozenset(doubt.account for doubt in doubts), Census(ledger, at, last_day)
@@ -115,7 +115,7 @@ def bill(
     )
 
 
-def _with_something_new(ledger: Store, at: int, dry_run: bool) -> list[str]:
+def with_something_new(ledger: Store, at: int, dry_run: bool) -> list[str]:
     since = read_model.checkpoint(ledger.database) if dry_run else start_read_model(ledger)
     if since is None:
         return ledger.account_names(at)

@@ -1,26 +1,38 @@
 """An account as its bills have it, and where those fall short of its events."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.events import BillEvent, BillIssued, BroughtForward, MoneyEvent
 from ledger.ports import Reader
 from ledger.rate_book import RateBook
-from ledger.records import Recorded
-from nemledger.accounts.replaying import every_account
+from ledger.records import Recorded, to_microseconds
 from nemledger.reports.model import Query, ReportFlag
 from projections.bills.issued import Balance, balance_of, latest_revisions
 from projections.bills.postings import postings
+from projections.cache.checkpoints import recent_accounts
 from projections.fold.editions import replay
+from tariffs.statement import Hold
 
 # A monthly read is at most 33 days after the one before.
 _OVERDUE = timedelta(35)
 
 
+def period_accounts(ledger: Reader, query: Query, after: int | None = None) -> Iterator[CustomerGenerator]:
+    """Every account, with what is dated from the report's first day on, and what was recorded `after` a position."""
+    since = query.start or query.on or (date.max if query.is_for_one_day else date.min)
+    return recent_accounts(ledger, ledger.account_names(query.at), query.at, since=since, after=after)
+
+
+def position_before(ledger: Reader, day: date | None) -> int:
+    """The last that was recorded before a day began in UTC."""
+    return ledger.position_at(to_microseconds(datetime.combine(day, time.min, UTC)) - 1) if day else 0
+
+
 def flagged_accounts(ledger: Reader, query: Query) -> Iterator[tuple[CustomerGenerator, list[ReportFlag]]]:
     book = ledger.rate_book().as_of(query.at)
-    return ((account, list(_flags(account, book, query))) for account in every_account(ledger, query.at))
+    return ((account, list(flags_of(account, book, query))) for account in period_accounts(ledger, query))
 
 
 def standing_bills(account: CustomerGenerator) -> list[BillIssued]:
@@ -37,10 +49,10 @@ def balance_on(account: CustomerGenerator, day: date) -> Balance:
             return event.read_date <= day
         return isinstance(event, MoneyEvent | BroughtForward) and event.id in account.live and event.date <= day
 
-    return balance_of(CustomerGenerator(account.id, filter(counts, account.records)))
+    return balance_of(account.with_records(filter(counts, account.records)))
 
 
-def _flags(account: CustomerGenerator, book: RateBook, query: Query) -> Iterator[ReportFlag]:
+def flags_of(account: CustomerGenerator, book: RateBook, query: Query) -> Iterator[ReportFlag]:
     now, last_day, name = replay(account, book), query.last_day or date.max, account.account
     waiting = [posting for posting in postings(account, book, now, query.at) if query.covers(posting.event.read_date)]
     if days := [posting.event.read_date for posting in waiting if posting.action == "issued"]:
@@ -54,11 +66,15 @@ def _flags(account: CustomerGenerator, book: RateBook, query: Query) -> Iterator
         yield ReportFlag(name, "before_opening", f"The days before {opening.date} were billed by another system.")
     if now.hold:
         if now.hold.start < last_day:
-            yield ReportFlag(name, "held", f"Held from {now.hold.start} ({now.hold.reason}). {now.hold.detail}")
+            yield held_flag(name, now.hold)
     elif query.last_day and not (now.steps and now.steps[-1].statement.final):
         read_to = now.steps[-1].statement.end if now.steps else (opening or account.interconnection).date
         if last_day - read_to > _OVERDUE:
             yield ReportFlag(name, "unread", f"No read covers the days from {read_to} on.")
+
+
+def held_flag(account: str, hold: Hold) -> ReportFlag:
+    return ReportFlag(account, "held", f"Held from {hold.start} ({hold.reason}). {hold.detail}")
 
 
 def _listed(days: list[date], noun: str) -> str:

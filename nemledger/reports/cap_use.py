@@ -6,8 +6,8 @@ from datetime import date
 from ledger import capacity
 from ledger.admission.invariants.caps import cap_on
 from ledger.ports import Reader
-from nemledger.accounts.replaying import every_account
 from nemledger.reports.model import Query, ReportColumn, Row, Table, totals_of
+from projections.cache.checkpoints import recent_accounts
 from tariffs.exact import ZERO, cents, tidy
 
 _COLUMNS = (
@@ -32,7 +32,7 @@ def cap_use(ledger: Reader, query: Query) -> Table:
     book, day = ledger.rate_book().as_of(query.at), query.on or date.max
     timelines: dict[str, capacity.Timeline] = {name: {} for name in book.programs}
     accounts: Counter[str] = Counter()
-    for account in every_account(ledger, query.at):
+    for account in recent_accounts(ledger, ledger.account_names(query.at), query.at):
         for program, timeline in capacity.timelines(account).items():
             capacity.add(timelines.setdefault(program, {}), timeline)
             accounts[program] += capacity.level_on(timeline, day) > ZERO

@@ -8,9 +8,10 @@ import msgspec
 
 from ledger.admission.checks.values import LAST_DAY, Faults
 from ledger.errors import Refused, quoted, refusal, suggestion
-from ledger.ports import Reader
+from ledger.storage.application import Store
 from nemledger.accounts.moments import When, position
-from nemledger.reports.codes import checked_codes
+from nemledger.office.runs import RunId
+from nemledger.reports.codes import codes_in_force
 from nemledger.reports.model import DatedBy, Query, Report, Table
 from tariffs.calendar import add_months
 from tariffs.exact import exact
@@ -29,6 +30,12 @@ _PERIOD = ("start", "end")
 REPORT_KINDS = {
     kind.name: kind
     for kind in (
+        ReportKind(
+            "register",
+            "Billing register",
+            "What a billing run posted, or would: a row for each bill.",
+            ("run", "pending", "reviewed", "end"),
+        ),
         ReportKind("true-ups", "True-up register", "Every true-up billed in a period.", _PERIOD),
         ReportKind(
             "journal",
@@ -36,6 +43,8 @@ REPORT_KINDS = {
             "A period's debits and credits, for the general ledger.",
             (*_PERIOD, "dated_by", "codes", "summary"),
         ),
+        ReportKind("sales", "Sales and taxes", "kWh, sales and each rider or tax, by rate.", _PERIOD),
+        ReportKind("corrections", "Corrections", "Every correction, void and adjustment, by who made it.", _PERIOD),
         ReportKind("liability", "Banked kWh and credit", "What the utility owes its customers on a date.", ("on",)),
         ReportKind("recs", "RECs acquired", "Renewable energy credits that passed to the utility.", _PERIOD),
         ReportKind("caps", "Cap use", "Capacity in service, and the room under each program's cap.", ("on",)),
@@ -46,7 +55,7 @@ REPORT_KINDS = {
 
 @exact
 def report(
-    ledger: Reader,
+    ledger: Store,
     kind: str,
     *,
     start: date | None = None,
@@ -56,14 +65,23 @@ def report(
     dated_by: DatedBy | None = None,
     codes: Mapping[str, str] | None = None,
     summary: bool = False,
+    run: RunId | None = None,
+    pending: bool = False,
+    reviewed: bool = False,
 ) -> Report:
-    """One of `REPORT_KINDS`. A period runs from `start` up to, and not including, `end`."""
+    """One of `REPORT_KINDS`. A period runs from `start` up to, and not including, `end`.
+
+    A register is of a `run`, by default the last, or of the `pending` one, which `reviewed` and `end` can narrow.
+    """
     given = {"start": start, "end": end, "on": on, "dated_by": dated_by, "codes": codes, "summary": summary}
+    given |= {"run": run is not None, "pending": pending, "reviewed": reviewed}
     _check_parameters(kind, [name for name, value in given.items() if value])
     _check_dates(start=start, end=end, on=on)
     if dated_by not in (None, *get_args(DatedBy)):
         raise refusal(f"a journal cannot be dated by {quoted(dated_by)}", "Give recorded or service", field="dated_by")
     at = position(ledger, as_of)
+    if pending and as_of is not None and at != position(ledger):
+        raise refusal("what is pending is known only for the present", "Leave it out", field="as_of")
     # The log's own clock stands for today, so that a position always gives the same report.
     if last := ledger.record_at(at):
         today = last.recorded_at.date()
@@ -72,19 +90,23 @@ def report(
             end = end or (add_months(start, 12) if start else date(today.year, 1, 1))
             start = start or add_months(end, -12)
     query = Query(
-        at=at, start=start, end=end, on=on,
-        dated_by=dated_by or "recorded", codes=checked_codes(codes or {}), summary=summary,
+        at=at, start=start, end=end, on=on, is_for_one_day="on" in REPORT_KINDS[kind].parameters,
+        dated_by=dated_by or "recorded", codes=codes_in_force(ledger, codes or {}), summary=summary,
+        run=run, pending=pending, reviewed=reviewed,
     )  # fmt: skip
     table = msgspec.structs.asdict(_table(ledger, kind, query))
     return Report(kind=kind, title=REPORT_KINDS[kind].title, as_of=at, start=start, end=end, on=on, **table)
 
 
-def _table(ledger: Reader, kind: str, query: Query) -> Table:
-    from nemledger.reports import cap_use, eia861, journal, liability, true_ups
+def _table(ledger: Store, kind: str, query: Query) -> Table:
+    from nemledger.reports import cap_use, corrections, eia861, journal, liability, register, sales, true_ups
 
     return {
+        "register": register.register,
         "true-ups": true_ups.register,
         "journal": journal.journal,
+        "sales": sales.sales,
+        "corrections": corrections.corrections,
         "liability": liability.liability,
         "recs": true_ups.recs,
         "caps": cap_use.cap_use,
@@ -100,11 +122,18 @@ def _check_parameters(kind: str, given: list[str]) -> None:
     for name in given:
         if name in taken:
             continue
+        if kind == "register" and name in ("start", "on"):
+            raise refusal("a register is of a run, not of some days", "Give --run, or --pending")
         if name in _PERIOD:
             raise refusal(f"the {kind} report is for one day, not a period", "Give that day with --on")
         if name == "on":
             raise refusal(f"the {kind} report is for a period, not one day", "Give the period's dates")
-        raise refusal("only the journal takes this", "Leave it out", field=name)
+        taker = next(each.name for each in REPORT_KINDS.values() if name in each.parameters)
+        raise refusal(f"only the {taker} takes this", "Leave it out", field=name)
+    if "run" in given and "pending" in given:
+        raise refusal("a run is either issued or pending", "Give one of the two", field="run")
+    if kind == "register" and "pending" not in given and {"reviewed", "end"} & {*given}:
+        raise refusal("only a pending register can be narrowed", "Ask for the whole run, or give --pending")
 
 
 def _check_dates(**dates: date | None) -> None:

@@ -42,6 +42,8 @@ def liability(ledger: Reader, query: Query) -> Table:
     for account, own_flags in flagged_accounts(ledger, query):
         flags += own_flags
         day = query.on or date.max
+        if account.checkpoint and not any(bill.read_date <= day for bill in standing_bills(account)):
+            account = ledger.customer_generator(account.account).as_of(query.at)
         program, billed_to, carried = _carried(account, book, day, is_flagged=bool(own_flags))
         owed = balance_on(account, day)
         is_known = carried is not None or billed_to is not None or not (account.opening and account.opening.date > day)

@@ -12,7 +12,7 @@ from tariffs.exact import NO_MONEY, ZERO, dollars, figure, tidy
 Cell = str | int | Decimal | date | None
 Row = tuple[Cell, ...]
 ColumnType = Literal["text", "date", "integer", "money", "quantity"]
-FlagReason = Literal["held", "unbilled", "outdated", "unread", "net_only", "before_opening"]
+FlagReason = Literal["held", "unbilled", "outdated", "unread", "net_only", "before_opening", "doubted"]
 DatedBy = Literal["recorded", "service"]
 
 
@@ -46,6 +46,7 @@ class Report(msgspec.Struct, frozen=True, kw_only=True):
     """A row has a cell for each column. None is unknown or does not apply, and is never zero.
 
     `totals` go by column name. The period runs from `start` up to, and not including, `end`.
+    A register has a `layout`: the columns of its files with their headers, or none if the utility has not chosen.
     """
 
     kind: str
@@ -59,6 +60,22 @@ class Report(msgspec.Struct, frozen=True, kw_only=True):
     totals: dict[str, Decimal | int]
     notes: list[str]
     flags: list[ReportFlag]
+    layout: dict[str, str] | None = None
+
+    @property
+    def laid_out(self) -> "Report":
+        """With only the chosen columns, each named by its header."""
+        if not self.layout:
+            return self
+        places = {column.name: place for place, column in enumerate(self.columns)}
+        chosen = [(places[name], header) for name, header in self.layout.items()]
+        return msgspec.structs.replace(
+            self,
+            columns=tuple(ReportColumn(header, header, self.columns[place].type) for place, header in chosen),
+            rows=[tuple(row[place] for place, _ in chosen) for row in self.rows],
+            totals={header: self.totals[name] for name, header in self.layout.items() if name in self.totals},
+            layout={},
+        )
 
     @property
     def subtitle(self) -> str:
@@ -72,7 +89,8 @@ class Report(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def total_row(self) -> Row:
-        return ("Total", *(self.totals.get(column.name) for column in self.columns[1:]))
+        first, *rest = (self.totals.get(column.name) for column in self.columns)
+        return ("Total" if first is None else first, *rest)
 
     @property
     def records(self) -> list[dict[str, Cell]]:
@@ -88,9 +106,13 @@ class Query(msgspec.Struct, frozen=True, kw_only=True):
     start: date | None
     end: date | None
     on: date | None
+    is_for_one_day: bool
     dated_by: DatedBy
     codes: Mapping[str, str]
     summary: bool
+    run: int | str | None
+    pending: bool
+    reviewed: bool
 
     def covers(self, day: date) -> bool:
         return (self.start or date.min) <= day <= (self.last_day or date.max)
@@ -108,6 +130,7 @@ class Table(msgspec.Struct, frozen=True):
     totals: dict[str, Decimal | int]
     notes: list[str]
     flags: list[ReportFlag]
+    layout: dict[str, str] | None = None
 
 
 def totals_of(columns: Sequence[ReportColumn], rows: Sequence[Row], *names: str) -> dict[str, Decimal | int]:

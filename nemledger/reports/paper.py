@@ -1,101 +1,122 @@
-"""A bill on paper: what it says, taken from the ledger as it stood when the bill was issued."""
+"""A statement on paper: what it says, taken from the ledger as it stood when its run ended."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
 import msgspec
 
 from ledger.customer_generator import CustomerGenerator, Service
-from ledger.events import RESERVED_PREFIX, BillEvent, BillIssued, MoneyEvent, PaymentReceived
+from ledger.directory import DirectoryEntry, Utility
+from ledger.events import BillEvent, MeterRead
 from ledger.rate_book import RateBook
-from ledger.records import Recorded
-from nemledger.accounts.bill_lookup import find_bill
-from nemledger.reports.billed import balance_on, standing_bills
-from projections.bills.issued import Balance, balance_of, statement_of
-from tariffs.exact import cents
+from nemledger.accounts.running_balance import BalanceLine, balance_lines
+from nemledger.dispute.changes import Cause
+from nemledger.dispute.revisions import between_revisions
+from nemledger.reports.amounts import statements_of
+from nemledger.reports.billed import standing_bills
+from nemledger.reports.text import us_date
+from projections.bills.issued import Balance, balance_of, bill_of, latest_revisions, statement_of
+from projections.bills.moves import Move
+from projections.bills.statement_moves import after_turn, turns_of_run
 from tariffs.statement import Statement
 
+DEFAULT_DAYS_TO_PAY = 30
 _BILLS_CHARTED = 12
 
 
-class Activity(msgspec.Struct, frozen=True):
-    """A fee, adjustment, payment or refund. `amount` is what it adds to the balance."""
-
-    date: date
-    label: str
-    amount: Decimal
-
-
 class PaperBill(msgspec.Struct, frozen=True, kw_only=True):
-    """`statement` is None for a cancellation, and `year` ends with it otherwise.
-
-    `owed` is after this bill. It stops at the read date if `has_later_bills`, and `due_at_issue` does not.
-    """
+    """`statement` is None for a cancellation. `replaced` is the one that stood before, and `causes` why it fell."""
 
     event: BillEvent
     position: int
-    issued: date
     statement: Statement | None
+    replaced: Statement | None
+    causes: list[Cause]
     superseded_by: BillEvent | None
     program_title: str | None
     service: Service | None
-    is_estimated: bool
-    is_net_only: bool
-    year: list[Statement]
-    activity: list[Activity]
+    reads: list[MeterRead]
+
+
+class Paper(msgspec.Struct, frozen=True, kw_only=True):
+    """One bill, or all of an account's in one run. `lines` lead from `opening` to `owed`.
+
+    `owed_after_run` is None unless the run had later bills than these.
+    """
+
+    holder: DirectoryEntry
+    utility: Utility
+    issued: date
+    bills: list[PaperBill]
+    is_first: bool
+    opening: Decimal
+    lines: list[BalanceLine]
     owed: Balance
-    has_later_bills: bool
-    due_at_issue: Decimal
+    owed_after_run: Balance | None
+    year: list[Statement]
+
+    @property
+    def due(self) -> date:
+        days = self.utility.days_to_pay
+        return self.issued + timedelta(DEFAULT_DAYS_TO_PAY if days is None else days)
+
+    @property
+    def superseded(self) -> PaperBill | None:
+        return next((bill for bill in self.bills if bill.superseded_by), None)
 
 
-def paper_bill(account: CustomerGenerator, book: RateBook, read_date: date, revision: int | None) -> PaperBill:
-    record, event = find_bill(account, read_date, revision)
-    _, latest = find_bill(account, read_date)
-    then = account.as_of(_end_of_run(account, record, event))
-    statement = statement_of(event) if isinstance(event, BillIssued) else None
-    bills = standing_bills(then)
-    # A run that catches up on many months must not put later months' charges or payments on an early bill.
-    has_later_bills = statement is not None and bills[-1].read_date > read_date
-    through = read_date if has_later_bills else date.max
-    so_far = [bill for bill in bills if bill.read_date <= read_date] if statement else []
-    since = so_far[-2].read_date + timedelta(1) if len(so_far) > 1 else date.min
-    program = book.as_of(event.as_of).program(statement.program, statement.start) if statement else None
-    reads = [read for read in then.reads if statement and read.id in statement.reads]
-    return PaperBill(
-        event=event,
-        position=record.position,
-        issued=record.recorded_at.date(),
-        statement=statement,
-        superseded_by=None if latest is event else latest,
-        program_title=program.rules.title if program else None,
-        service=then.service_on(statement.start) if statement and then.services else None,
-        is_estimated=any(read.quality == "estimated" for read in reads),
-        is_net_only=any(read.net_only for read in reads),
-        year=[statement_of(bill) for bill in so_far[-_BILLS_CHARTED:]],
-        activity=_activity(then, since, through) if statement else [],
-        owed=balance_on(then, through),
-        has_later_bills=has_later_bills,
-        due_at_issue=balance_of(then).amount_due,
+def paper_of(
+    account: CustomerGenerator,
+    book: RateBook,
+    bill: BillEvent,
+    holder: DirectoryEntry | None,
+    utility: Utility,
+    *,
+    whole_run: bool = False,
+) -> Paper:
+    """Of one bill of a whole account or, with `whole_run`, of all that its run issued to the account."""
+    turns = turns_of_run(account, bill)
+    place = next(number for number, turn in enumerate(turns) if turn.bill.record.event is bill)
+    first, count = (0, len(turns)) if whole_run else (place, place + 1)
+    then, shown = after_turn(account, turns, count), turns[first:count]
+    moves = [move for turn in shown for move in turn.moves]
+    owed, latest = balance_of(then), latest_revisions(account.bills)
+    opening = owed.balance - sum(move.amount for move in moves)
+    bills = [_paper_bill(turn.bill, account.as_of(bill.as_of), book, latest[turn.bill.date]) for turn in shown]
+    return Paper(
+        holder=holder or DirectoryEntry(account.account),
+        utility=utility,
+        issued=utility.local(shown[0].bill.record.recorded_at).date(),
+        bills=bills,
+        is_first=shown[0].bill.record is account.bills[0],
+        opening=opening,
+        lines=list(balance_lines(moves, opening, us_date)),
+        owed=owed,
+        owed_after_run=balance_of(after_turn(account, turns, len(turns))) if count < len(turns) else None,
+        year=_year(then, bills),
     )
 
 
-def _end_of_run(account: CustomerGenerator, record: Recorded, bill: BillEvent) -> int:
-    """The last position that this bill's run wrote for the account, with its other bills and write-offs."""
-    end = record.position
-    for later in (later for later in account.records if later.position > record.position):
-        event = later.event
-        if not event.id.startswith(RESERVED_PREFIX) or (isinstance(event, BillEvent) and event.as_of != bill.as_of):
-            break
-        end = later.position
-    return end
+def _paper_bill(move: Move, account: CustomerGenerator, book: RateBook, latest: BillEvent) -> PaperBill:
+    event, (replaced, statement) = move.record.event, statements_of(move)
+    assert isinstance(event, BillEvent)
+    program = book.as_of(event.as_of).program(statement.program, statement.start) if statement else None
+    change = move.undoes and between_revisions(account, book, bill_of(move.undoes.record), bill_of(move.record))
+    return PaperBill(
+        event=event,
+        position=move.record.position,
+        statement=statement,
+        replaced=replaced,
+        causes=change.causes if change else [],
+        superseded_by=None if latest is event else latest,
+        program_title=program.rules.title if program else None,
+        service=account.service_on(statement.start) if statement and account.services else None,
+        reads=[read for read in account.reads if statement and read.id in statement.reads],
+    )
 
 
-def _activity(account: CustomerGenerator, since: date, through: date) -> list[Activity]:
-    found = []
-    for event in account.live.values():
-        if isinstance(event, MoneyEvent) and since <= event.date <= through:
-            if isinstance(event, PaymentReceived):
-                found.append(Activity(event.date, "Payment received", cents(-event.amount)))
-            else:
-                found.append(Activity(event.date, getattr(event, "label", "Refund paid"), cents(event.amount)))
-    return sorted(found, key=lambda activity: activity.date)
+def _year(account: CustomerGenerator, bills: Sequence[PaperBill]) -> list[Statement]:
+    last = max((bill.event.read_date for bill in bills if bill.statement), default=date.min)
+    so_far = [bill for bill in standing_bills(account) if bill.read_date <= last]
+    return [statement_of(bill) for bill in so_far[-_BILLS_CHARTED:]]

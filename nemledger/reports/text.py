@@ -1,11 +1,13 @@
-"""Users' text in places that cannot hold all of it: file names, spreadsheets and fonts."""
+"""Text for places with ways of their own: file names, spreadsheets, fonts and US mail."""
 
 import hashlib
 import re
 import unicodedata
+from datetime import date
 
 _LONGEST_STEM = 80
 _WINDOWS_DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9]")
+_ISO_DATE = re.compile(r"(?<![\w/-])([0-9]{4})-([01][0-9])-([0-3][0-9])(?![\w/-])")
 
 
 def safe_file_name(name: str, suffix: str = "") -> str:
@@ -19,6 +21,15 @@ def safe_file_name(name: str, suffix: str = "") -> str:
         return stem + suffix
     digest = hashlib.sha256(name.encode("utf-8", "surrogatepass")).hexdigest()[:10]
     return f"{stem or 'account'}-{digest}{suffix}"
+
+
+def us_date(day: date) -> str:
+    return f"{day.month:02}/{day.day:02}/{day.year}"
+
+
+def with_us_dates(sentence: str) -> str:
+    """For words that the terminal and the desk share. A date that is part of a name stays."""
+    return _ISO_DATE.sub(r"\2/\3/\1", sentence)
 
 
 def code_of(character: str) -> str:

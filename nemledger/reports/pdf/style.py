@@ -15,12 +15,13 @@ from reportlab.lib.pagesizes import LETTER
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import Paragraph, Table
+from reportlab.platypus import CondPageBreak, KeepInFrame, Paragraph, Table
 
 from nemledger.reports.text import code_of
 
-PAGE, MARGIN = LETTER, 48
+PAGE, MARGIN, TOP = LETTER, 48, 36
 WIDTH = PAGE[0] - 2 * MARGIN
+AMOUNT_WIDTH = 96
 REGULAR, BOLD = "nemledger-regular", "nemledger-bold"
 INK, MUTED, RULE = HexColor("#1c2530"), HexColor("#56616d"), HexColor("#cdd5dd")
 BLUE, PALE_BLUE = HexColor("#17476e"), HexColor("#edf3f8")
@@ -29,6 +30,7 @@ RED, PALE_RED = HexColor("#a3231a"), HexColor("#fcecea")
 
 # Noto Sans, embedded: Latin, Greek and Cyrillic.
 _FONTS = {REGULAR: "notos", BOLD: "notosbo"}
+_ROOM_TO_START = 84
 
 
 @cache
@@ -42,6 +44,8 @@ def load_fonts() -> frozenset[int]:
 
 def legible(words: str) -> str:
     """With a code for each character that the font lacks, that is invisible, or that needs shaping."""
+    if words.isascii() and words.isprintable() and words == words.strip():
+        return words
     # A space at either end cannot be seen, and can be all that tells two accounts apart.
     words = re.sub(r"^ | $", code_of(" "), words)
     known = load_fonts()
@@ -66,10 +70,11 @@ def text(words: str, size: float = 9, *, bold: bool = False, colour: Any = INK, 
 
 
 def heading(words: str) -> Any:
-    style = ParagraphStyle("heading", _style(11, True, BLUE, False), spaceBefore=13, spaceAfter=4)
+    style = ParagraphStyle("heading", _style(11, True, BLUE, False), spaceBefore=10, spaceAfter=4)
     return Paragraph(escape(words), style)
 
 
+@cache
 def _style(size: float, bold: bool, colour: Any, right: bool) -> Any:
     return ParagraphStyle(
         "text",
@@ -90,6 +95,35 @@ def grid(rows: Sequence[Sequence[Any]], widths: Sequence[float], *commands: tupl
         *padding(0, 2.5),
     ]
     return Table(rows, colWidths=widths, style=[*base, *commands], **options)
+
+
+def ruled(rows: Sequence[Sequence[Any]], widths: Sequence[float], **options: Any) -> Any:
+    """Its last row is a total, which stays on a page with the row before."""
+    return grid(
+        rows,
+        widths,
+        ("LINEBELOW", (0, 0), (-1, -2), 0.4, RULE),
+        ("LINEABOVE", (0, -1), (-1, -1), 0.9, INK),
+        # Only a row taller than a page is cut in two.
+        splitInRow=1,
+        rowSplitRange=(1, -2),
+        **options,
+    )
+
+
+def titles(*names: str, words: int = 1) -> list[Any]:
+    """A table's first row. All but the first few columns of `words` hold figures."""
+    return [text(name, 8, colour=MUTED, right=number >= words) for number, name in enumerate(names)]
+
+
+def section(title: str) -> list[Any]:
+    """A heading is never left at the foot of a page without a few rows under it."""
+    return [CondPageBreak(_ROOM_TO_START), heading(title)]
+
+
+def fitted(content: Sequence[Any], width: float, height: float) -> Any:
+    """Set smaller if it needs more room than this."""
+    return KeepInFrame(width, height, list(content), mode="shrink")
 
 
 def padding(across: float, down: float) -> list[tuple[Any, ...]]:

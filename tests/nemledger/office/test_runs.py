@@ -6,7 +6,6 @@ import pytest
 
 from nemledger import Damaged, Ledger, NotFound, Refused
 from nemledger.office import billing
-from nemledger.office.runs import find_run
 from tests.formats import stored
 from tests.office import Customer, money
 from tests.support import interconnected, rate_book, read
@@ -129,14 +128,14 @@ def test_an_unreadable_list_of_runs_names_the_cure(ledger):
 def test_a_run_is_named_by_its_number_or_as_the_last(ledger):
     open_accounts(ledger)
     with pytest.raises(NotFound, match="no billing run"):
-        find_run(ledger, "last")
+        ledger.report("register", run="last")
     ledger.bill()
 
-    assert find_run(ledger, "last") == find_run(ledger, "9") == find_run(ledger, 9)
+    assert [len(ledger.report("register", run=name).rows) for name in ("last", "9", 9)] == [3, 3, 3]
     with pytest.raises(NotFound, match="no run 10"):
-        find_run(ledger, 10)
+        ledger.report("register", run=10)
     with pytest.raises(Refused, match="not a run"):
-        find_run(ledger, "March")
+        ledger.report("register", run="March")
 
 
 def test_the_commands(run, ledger):

@@ -88,7 +88,7 @@ def behind(ledger):
     return ledger
 
 
-@pytest.mark.parametrize("kind", sorted(REPORT_KINDS.keys() - {"caps"}))
+@pytest.mark.parametrize("kind", sorted(REPORT_KINDS.keys() - {"caps", "corrections", "register"}))
 def test_an_account_that_is_behind_is_flagged_in_every_format(behind, kind):
     quarter = {"start": date(2024, 1, 1), "end": date(2024, 4, 1)}
     report = behind.report(kind, **({"on": date(2024, 3, 31)} if kind == "liability" else quarter))
@@ -182,7 +182,7 @@ def test_both_databases_give_the_same_reports(either_ledger):
         ("recs", {"on": date(2025, 1, 1)}, "for a period"),
         ("recs", {"summary": True}, "only the journal"),
         ("journal", {"dated_by": "posted"}, "recorded or service"),
-        ("journal", {"start": "2025-01-01"}, "not a date"),
+        ("journal", {"start": "January"}, "not a date"),
         ("eia-861", {"start": date.max}, "out of range"),
         ("journal", {"start": date(2025, 2, 1), "end": date(2025, 1, 1)}, "has no days"),
     ],

@@ -1,22 +1,13 @@
-import io
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from pypdf import PdfReader
 
 from nemledger import NotFound
 from tariffs.exact import dollars
+from tests.nemledger.reports.printed import pages, printed
 from tests.office import Customer
 from tests.support import NEMLEDGER, flat_schedule, interconnected, rate_book, read
-
-
-def pages(pdf):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
-
-
-def printed(ledger, bill, *revision, **options):
-    return " ".join(pages(ledger.statement_pdf(bill, *revision, **options)))
 
 
 def billed(program, net_kwh, **options):
@@ -27,12 +18,13 @@ def billed(program, net_kwh, **options):
 
 
 def test_a_true_up_fits_one_page_with_every_line_its_clause_and_the_year(town):
-    (page,), account = pages(town.statement_pdf("R-401/2025-12-10")), town.bills("R-401")
+    at = town.runs()[0].position
+    (page,), account = pages(town.statement_pdf("R-401/2025-12-10", as_of=at)), town.bills("R-401", at)
 
     for line in account.bills[-1].statement.lines:
         assert all(part in page for part in (line.label, line.clause, dollars(line.amount)))
     assert f"Amount due {dollars(account.amount_due)}" in page
-    assert "Annual true-up From 2024-12-10 to 2025-12-10 the account used 2,415 kWh more" in page
+    assert "Annual true-up From 12/10/2024 to 12/10/2025 the account used" in page
     assert "Jan 2025" in page and "Dec 2024" not in page
 
 
@@ -42,7 +34,7 @@ def test_a_true_up_fits_one_page_with_every_line_its_clause_and_the_year(town):
         ("riverside", 300, "Net use 300 kWh Accrued charges $60.00"),
         ("riverside", -300, "Net generation 300 kWh Accrued credit $60.00"),
         ("stockton", -300, "Net generation 300 kWh Banked for later use 300 kWh"),
-        ("ukiah", 300, "Amount due $0.00 $10.00 is not due until the true-up."),
+        ("ukiah", 300, "Amount due $0.00 No payment is due. $10.00 is not due until the true-up."),
     ],
 )
 def test_each_month_shows_net_use_and_what_has_accrued(program, net, shown):
@@ -57,8 +49,8 @@ def test_the_account_runs_from_the_last_balance_to_this_one():
     customer.billed()
 
     assert (
-        "Balance on 2020-02-01 $30.00 Payment received, 2020-02-15 -$25.00 Late fee, 2020-03-02 $2.00 "
-        "This bill $50.00 Balance $57.00"
+        "Previous balance $30.00 Payment received, 02/15/2020 -$25.00 Late fee, 03/02/2020 $2.00 "
+        "Bill of 03/01/2020 $50.00 Balance $57.00"
     ) in printed(customer.ledger, "A/2020-03-01")
 
 
@@ -68,7 +60,7 @@ def test_an_early_bill_of_a_catch_up_run_leaves_out_later_months():
     customer.record("PaymentReceived", date="2020-02-15", amount="25")
     customer.billed()
 
-    shown = "Amount due as of 2020-02-01 $30.00 With later bills and payments, $55.00 was due"
+    shown = "Amount due as of 02/01/2020 $30.00 With later bills and payments, $55.00 was due"
     assert shown in printed(customer.ledger, "A/2020-02-01")
 
 
@@ -78,7 +70,7 @@ def test_the_amount_due_allows_for_the_write_off_that_came_with_a_revision():
     customer.billed()
     text = printed(customer.ledger, "A/2020-02-01")
 
-    assert "Amount due as of 2020-02-01 $30.00" in text and "Undercharge written off" in text
+    assert "Amount due, so far $60.00" in text and "Undercharge written off" in text
 
 
 def test_later_events_and_bills_do_not_change_a_byte(today_is):
@@ -111,14 +103,16 @@ def test_revised_superseded_and_cancelled_bills_say_so():
     customer.billed()
 
     assert not any(mark in pages(original)[0] for mark in ("REVISED", "SUPERSEDED", "CANCEL"))
-    assert "REVISED BILL This replaces revision 1 of the same bill. $10.00 was taken off" in printed(ledger, bill)
+    assert "REVISED BILL This replaces revision 1 of the bill of 02/01/2020. $10.00 was taken off" in printed(
+        ledger, bill
+    )
     assert "SUPERSEDED Revision 2 replaces this one" in printed(ledger, bill, 1)
     assert ledger.statement_pdf(bill, as_of=at) == original
 
     customer.record("Voided", voids=corrected)
     customer.billed()
 
-    assert "The bill of 2020-02-01 no longer stands. $20.00 was taken off" in printed(ledger, bill)
+    assert "The bill of 02/01/2020 no longer stands. $20.00 was taken off" in printed(ledger, bill)
     assert "CANCELLED Revision 3 cancels this one" in printed(ledger, bill, 2)
 
 

@@ -165,7 +165,7 @@ def test_a_report_shows_and_downloads_the_same_rows(town, clerk, kind):
     sheet = clerk.get("/report", kind=kind, format="csv")
 
     assert page.text.partition("<tbody>")[2].partition("</tbody>")[0].count("<tr>") == min(len(rows), 500) > 0
-    assert len([row for row in csv.DictReader(io.StringIO(sheet.text)) if not row["warning"]]) == len(rows)
+    assert len([row for row in csv.DictReader(io.StringIO(sheet.text)) if not row.get("warning")]) == len(rows)
 
 
 def test_a_reports_last_day_counts_and_its_codes_and_flags_show(clerk):

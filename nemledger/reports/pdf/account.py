@@ -1,0 +1,106 @@
+"""What became of the account since its last statement: the balance, and the bills that were revised."""
+
+from typing import Any
+
+from reportlab.platypus import Spacer
+
+from ledger.events import BillIssued
+from nemledger.accounts.running_balance import BalanceLine
+from nemledger.common.wording import counted
+from nemledger.dispute.changes import Cause
+from nemledger.dispute.phrases import signed
+from nemledger.reports.paper import Paper, PaperBill
+from nemledger.reports.pdf import style
+from nemledger.reports.pdf.style import AMOUNT_WIDTH, MUTED, WIDTH, panel, ruled, section, text, titles
+from nemledger.reports.text import us_date, with_us_dates
+from tariffs.exact import NO_MONEY, dollars, figure
+from tariffs.statement import Statement
+
+
+def notices(paper: Paper) -> list[Any]:
+    found = []
+    if (old := paper.superseded) and (later := old.superseded_by):
+        word, verb = ("SUPERSEDED", "replaces") if isinstance(later, BillIssued) else ("CANCELLED", "cancels")
+        which = "this one" if len(paper.bills) == 1 else f"the bill of {us_date(later.read_date)}"
+        words = f"Revision {later.revision} {verb} {which}. Keep this for your records, and do not pay from it."
+        found.append(panel([text(word, 11, bold=True, colour=style.RED), text(words)], style.PALE_RED, style.RED))
+    if revised := [bill for bill in paper.bills if bill.event.revision > 1]:
+        word, words = _revised(revised)
+        content = [text(word, 11, bold=True), text(words + _effect(paper, revised))]
+        found.append(panel(content, style.PALE_SUN, style.SUN))
+    return [part for notice in found for part in (Spacer(0, 8), notice)]
+
+
+def _revised(bills: list[PaperBill]) -> tuple[str, str]:
+    event = bills[0].event
+    if len(bills) > 1:
+        return "REVISED BILLS", f"{counted(len(bills), 'earlier bill')} changed, as shown below. "
+    if bills[0].statement is None:
+        return "CANCELLATION", f"The bill of {us_date(event.read_date)} no longer stands. "
+    return "REVISED BILL", f"This replaces revision {event.revision - 1} of the bill of {us_date(event.read_date)}. "
+
+
+def _effect(paper: Paper, revised: list[PaperBill]) -> str:
+    posted = sum((bill.event.posted for bill in revised), NO_MONEY)
+    written_off = sum((line.amount for line in paper.lines if line.type == "write_off"), NO_MONEY)
+    net = posted + written_off
+    effect = f"{dollars(abs(net))} was {'added to' if net > 0 else 'taken off'} your balance."
+    effect = effect if net else "Your balance is not changed by this."
+    return f"{effect} That allows for {dollars(abs(written_off))} written off." if written_off else effect
+
+
+def balance(paper: Paper) -> list[Any]:
+    opening = "Opening balance" if paper.is_first else "Previous balance"
+    moved = (line for line in paper.lines if line.amount or line.type != "revision")
+    entries = [(opening, paper.opening), *((_dated(line), line.amount) for line in moved)]
+    rows = [[text(label), text(dollars(amount), right=True)] for label, amount in entries]
+    closing = "Balance (a credit)" if paper.owed.balance < 0 else "Balance"
+    rows.append([text(closing, bold=True), text(dollars(paper.owed.balance), bold=True, right=True)])
+    return [*section("Your account"), ruled(rows, [WIDTH - AMOUNT_WIDTH, AMOUNT_WIDTH])]
+
+
+def _dated(line: BalanceLine) -> str:
+    names_its_date = line.type in ("bill", "revision", "cancellation", "reversal")
+    return line.label if names_its_date else f"{line.label}, {us_date(line.date)}"
+
+
+def revisions(paper: Paper) -> list[Any]:
+    """Each cause is told once, however many bills it reached."""
+    revised = [bill for bill in paper.bills if bill.replaced]
+    if not revised:
+        return []
+    causes = {cause.id: cause for bill in revised for cause in bill.causes}
+    numbers = {id: number for number, id in enumerate(causes, 1)}
+    rows = [titles("Bill of", "Why", "Net kWh was", "Net kWh is", "Total was", "Total is", "Change", words=2)]
+    listed = [bill for bill in revised if not _only_carries(bill)] or revised
+    for bill in listed:
+        why = " ".join(f"({numbers[cause.id]})" for cause in bill.causes)
+        figures = (*map(_net_kwh, (bill.replaced, bill.statement)), *map(_total, (bill.replaced, bill.statement)))
+        cells = (text(words, right=True) for words in (*figures, signed(bill.event.posted)))
+        rows.append([text(us_date(bill.event.read_date)), text(why), *cells])
+    change = signed(sum((bill.event.posted for bill in revised), NO_MONEY))
+    rows.append([text("In all", bold=True), *[""] * 5, text(change, bold=True, right=True)])
+    told = [text(f"({numbers[id]}) {_told(cause)}", 8.5) for id, cause in causes.items()]
+    if len(revised) > 1:
+        note = "A change to one bill reaches later ones through what it carries forward."
+        if others := len(revised) - len(listed):
+            note += f" That is all that changed on {counted(others, 'other bill')}."
+        told.append(text(note, 8, colour=MUTED))
+    table = ruled(rows, [66, WIDTH - 66 - 5 * 76, *[76] * 5], repeatRows=1)
+    return [*section("What changed, and why"), table, Spacer(0, 3), *told]
+
+
+def _only_carries(bill: PaperBill) -> bool:
+    return not bill.event.posted and _net_kwh(bill.replaced) == _net_kwh(bill.statement)
+
+
+def _told(cause: Cause) -> str:
+    return f"{with_us_dates(cause.description)}." + (f" Reason: {cause.reason}" if cause.reason else "")
+
+
+def _net_kwh(statement: Statement | None) -> str:
+    return figure(statement.delivered_kwh - statement.received_kwh) if statement else ""
+
+
+def _total(statement: Statement | None) -> str:
+    return dollars(statement.total) if statement else "Cancelled"
