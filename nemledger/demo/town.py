@@ -52,11 +52,12 @@ _HOMES = (
         "L-501", "shasta-lake-a1", "6", 420, 470, interconnected=date(2017, 12, 10), election=("2017-12-10", "payment")
     ),
     _Home("L-502", "shasta-lake-a2", "6", 480, 410, election=("2023-12-10", "bill_credit")),
+    _Home("W-601", "net-billing", "5", 0, 0, rate="Time of use"),
 )
 
 
 def town() -> list[Fields]:
-    """Two years of nine homes. One read is wrong, until `correction` is appended."""
+    """Two years of ten homes. One read is wrong, until `correction` is appended."""
     return [*_rate_book(), *(event for home in _HOMES for event in _life(home))]
 
 
@@ -83,6 +84,7 @@ def _rate_book() -> Iterator[Fields]:
                 "ProgramPricesPublished", f"{program}-prices-{year}", program=program,
                 effective=date(year, 1, 1), surplus_rate=price, reason=_ILLUSTRATIVE, **extras,
             )  # fmt: skip
+    yield from _net_billing()
     for program, peak in (("stockton", "3200"), ("riverside", "2000")):
         yield _event("PeakDemandDeclared", f"{program}-peak", program=program, effective="2023-01-01", peak_kw=peak)
     domestic = [{"name": "all", "tiers": [{"up_to_kwh": "350", "price": "0.14"}, {"price": "0.21"}]}]
@@ -102,6 +104,21 @@ def _rate_book() -> Iterator[Fields]:
             "riders": [{"label": "Public benefits", "percent": "2.85", "kind": "public_benefits"}],
         }
         yield _event("RatePublished", key, rate=rate, effective=effective, schedule=schedule, reason=_ILLUSTRATIVE)
+
+
+def _net_billing() -> Iterator[Fields]:
+    """A program of the town's own, which buys exports by the hour, and best on weekday afternoons."""
+    rules = {
+        "title": "Demo Town Net Billing", "timezone": "America/Los_Angeles", "netting": "none",
+        "exports": "export_prices", "carry": "money", "settlement": "03-31", "surplus": "none", "leftover_money": "pay",
+    }  # fmt: skip
+    yield _event("ProgramAdopted", "net-billing", program="net-billing", rules=rules)
+    day = ["0.07"] * 10 + ["0.05"] * 6 + ["0.09"] * 8
+    weekdays = [day[:13] + ["0.30" if 6 <= month <= 9 else "0.12"] * 7 + day[20:] for month in range(1, 13)]
+    yield _event(
+        "ProgramPricesPublished", "net-billing-prices", program="net-billing", effective="2023-01-01",
+        export_prices={"by_hour": {"weekday": weekdays, "weekend": [day] * 12}}, reason=_ILLUSTRATIVE,
+    )  # fmt: skip
 
 
 def _life(home: _Home) -> Iterator[Fields]:

@@ -109,5 +109,5 @@ def _at_export_prices(line: Line, earning: Earning, workings: Workings) -> Words
     )
     mean = dollars((earning.value / earning.kwh).quantize(_SHOWN))
     text = f"{exported} {how}: from {dollars(min(shares))} to {dollars(max(shares))} a kWh, and {mean} on average."
-    factors = " + ".join(f"{kwh(-share.quantize(_SHOWN))} × {dollars(price)}" for price, share in shares.items())
-    return text, product(line, factors, -earning.value), ()
+    factors = " − ".join(f"{kwh(share.quantize(_SHOWN))} × {dollars(price)}" for price, share in shares.items())
+    return text, product(line, f"-{factors}", -earning.value), ()

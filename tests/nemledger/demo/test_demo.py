@@ -8,9 +8,9 @@ def test_the_town_has_every_program_a_correction_and_a_termination(db):
         built = ledger.demo()
         accounts = ledger.accounts().accounts
 
-        assert {each.program for each in accounts} == set(PRESETS)
+        assert {each.program for each in accounts} == {*PRESETS, "net-billing"}
         assert [each.account for each in accounts if each.status != "active"] == ["S-202"]
-        assert (built.first_run.issued, built.second_run.revised) == (8 * 24 + 18, 5)
+        assert (built.first_run.issued, built.second_run.revised) == (9 * 24 + 18, 5)
         assert ledger.audit().ok
 
 
