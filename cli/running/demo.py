@@ -23,7 +23,7 @@ def demo(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     if as_json:
         output.print_json(msgspec.structs.asdict(built) | {"audit": audit})
         raise typer.Exit(0 if audit.ok else 1)
-    output.heading("A small town under all six programs. Usage is generated, and prices are illustrative.")
+    output.heading("A small town under seven programs. Usage is generated, and prices are illustrative.")
     if built.first_run:
         output.say(f"Appended {counted(built.appended, 'event')} to {name}.")
         show_run(built.first_run)

@@ -119,7 +119,7 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_gets_json_logs(town, tmp_path
     assert b"Rebuilding" in os.read(screen, 65536)
 
     piped = subprocess.run(command, env=os.environ | {"NEMLEDGER_LOG": "info"}, capture_output=True, check=True)
-    assert json.loads(piped.stderr).items() >= {"event": "rebuilt", "accounts": 9}.items()
+    assert json.loads(piped.stderr).items() >= {"event": "rebuilt", "accounts": 10}.items()
 
 
 def test_a_correction_that_the_panels_could_not_have_made_warns(town, run):

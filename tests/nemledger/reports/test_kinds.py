@@ -23,7 +23,7 @@ def test_the_register_and_the_recs_add_up_to_the_bills(town):
     closing = [s for s in standing(town, **YEAR_2025) if s.true_up]
     register, recs = town.report("true-ups", **YEAR_2025), town.report("recs", **YEAR_2025)
 
-    assert len(register.rows) == len(closing) == 8
+    assert len(register.rows) == len(closing) == 9
     assert register.totals["bill_total"] == sum(s.total for s in closing)
     for name in ("net_kwh", "surplus_kwh", "compensation", "forfeited_kwh", "forfeited_money"):
         assert register.totals[name] == sum(getattr(s.true_up, name) for s in closing) != 0
@@ -170,7 +170,7 @@ def test_every_report_of_an_empty_ledger_can_be_written(ledger):
 def test_both_databases_give_the_same_reports(either_ledger):
     either_ledger.demo()
 
-    assert either_ledger.report("journal", summary=True).totals["debit"] == money("14751.67")
+    assert either_ledger.report("journal", summary=True).totals["debit"] == money("17334.03")
     assert either_ledger.report("liability", on=date(2025, 9, 30)).totals["banked_kwh"] == 2508
 
 
