@@ -32,6 +32,16 @@ def parse_decimal(text: str) -> Decimal:
     return Decimal(text)
 
 
+def pairs(given: list[str] | None, option: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in given or ():
+        field, _, value = map(str.strip, text.partition("="))
+        if not field or not value or field in found:
+            raise typer.BadParameter(f"{text!r}: give each name once, as NAME=...", param_hint=option)
+        found[field] = value
+    return found
+
+
 def complete_account(ctx: typer.Context, incomplete: str) -> list[str]:
     try:
         with Ledger(ctx.params.get("db") or os.environ.get("NEMLEDGER_DB") or DEFAULT_DB, wait=1) as ledger:

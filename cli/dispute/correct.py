@@ -11,7 +11,7 @@ import msgspec
 import typer
 
 from cli.common import output
-from cli.common.options import DEFAULT_DB, Db, DryRun, Json, open_ledger, parse_date, parse_decimal
+from cli.common.options import DEFAULT_DB, Db, DryRun, Json, open_ledger, pairs, parse_date, parse_decimal
 from cli.dispute.diff import show_diff
 from nemledger import Event, Ledger, Preview, Receipt
 from nemledger.common.wording import counted
@@ -33,6 +33,14 @@ def correct_read(
         list[str] | None,
         typer.Option(metavar="NAME=KWH,KWH", help="Delivered, received and optionally kW. A blank figure stays."),
     ] = None,
+    reading: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DIAL=READING", help="As in delivered=10400. The next read then starts from it too."),
+    ] = None,
+    previous_reading: Annotated[
+        list[str] | None, typer.Option(metavar="DIAL=READING", help="The read before then ends on it too.")
+    ] = None,
+    multiplier: Annotated[Decimal | None, typer.Option(parser=parse_decimal, metavar="N")] = None,
     demand: Annotated[Decimal | None, typer.Option(parser=parse_decimal, metavar="KW")] = None,
     start: Annotated[
         date | None, typer.Option(parser=parse_date, metavar="DATE", help="The read before then ends there too.")
@@ -48,6 +56,9 @@ def correct_read(
     drop_intervals: Annotated[
         bool, typer.Option("--drop-intervals", help="Replace the read's intervals with totals or registers.")
     ] = False,
+    drop_dials: Annotated[
+        bool, typer.Option("--drop-dials", help="The meter counted wrongly: move no reading, and no other read.")
+    ] = False,
     actor: Actor = None,
     yes: Yes = False,
     dry_run: DryRun = False,
@@ -60,7 +71,8 @@ def correct_read(
         events = ledger.draft_read_correction(
             read, reason=reason, meter=meter, delivered_kwh=delivered, received_kwh=received, registers=registers,
             demand_kw=demand, start=start, end=end, quality=quality, net_only=net_only,
-            drop_intervals=drop_intervals, actor=actor,
+            readings=pairs(reading, "--reading"), previous_readings=pairs(previous_reading, "--previous-reading"),
+            multiplier=multiplier, drop_intervals=drop_intervals, drop_dials=drop_dials, actor=actor,
         )  # fmt: skip
         _show_ask_and_store(ledger, events, yes=yes, dry_run=dry_run, as_json=as_json)
 

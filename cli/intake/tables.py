@@ -9,7 +9,7 @@ import typer
 
 import nemledger
 from cli.common import output
-from cli.common.options import DEFAULT_DB, Db, Json, open_ledger
+from cli.common.options import DEFAULT_DB, Db, Json, open_ledger, pairs
 from cli.intake.file_options import Storing, print_import, source_of, storing_options, text_options, with_groups
 from ledger.admission.batch import MAX_PROBLEMS
 from ledger.errors import refusal
@@ -46,7 +46,7 @@ EndsOption = Annotated[
 
 
 def _column_options(column: Columns = None, default: Defaults = None, ignore: Ignored = None) -> ColumnOptions:
-    return ColumnOptions(columns=_pairs(column, "--column"), defaults=_pairs(default, "--default"), ignore=ignore or ())
+    return ColumnOptions(columns=pairs(column, "--column"), defaults=pairs(default, "--default"), ignore=ignore or ())
 
 
 _table_options = with_groups(storing=storing_options, columns=_column_options, text=text_options)
@@ -129,13 +129,3 @@ def _import(
             what = f"{counted(len(left.rows), 'row')} of {counted(len(left.accounts), 'account')}"
             output.say(f"Would set aside {what}." if dry_run else f"Set aside {what}. Mend and import {rejects}.")
         raise typer.Exit(1)
-
-
-def _pairs(given: list[str] | None, option: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for text in given or ():
-        field, _, value = map(str.strip, text.partition("="))
-        if not field or not value or field in pairs:
-            raise typer.BadParameter(f"{text!r}: give each field once, as FIELD=...", param_hint=option)
-        pairs[field] = value
-    return pairs

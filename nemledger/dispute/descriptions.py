@@ -134,7 +134,13 @@ def _corrected_read(read: events.MeterRead, old: events.MeterRead) -> str:
             for field, value in msgspec.structs.asdict(register).items()
             if value is not None
         }
-        return {"start": str(each.start), "end": str(each.end), **_measured(each), **registers, "quality": each.quality}
+        dials: dict[str, str] = {}
+        for dial in each.dials:
+            name = " ".join(filter(None, (dial.period, dial.register)))
+            dials.setdefault(f"previous {name} reading", figure(dial.previous))
+            dials |= {f"{name} reading": figure(dial.current), "multiplier": figure(dial.multiplier)}
+        dates = {"start": str(each.start), "end": str(each.end)}
+        return {**dates, **_measured(each), **registers, **dials, "quality": each.quality}
 
     was = facts(old)
     changes = [

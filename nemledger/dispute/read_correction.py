@@ -13,6 +13,7 @@ from ledger.events import Event, MeterRead, Voided
 from ledger.ports import Reader
 from nemledger.accounts.bill_lookup import parse_bill
 from nemledger.accounts.replaying import load
+from nemledger.dispute.dial_correction import DialChanges, sharing_a_reading
 from nemledger.dispute.drafts import Day, Figure, checked, find_event, require_reason, substance, with_derived_id
 from tariffs.exact import exact
 from tariffs.usage import totals
@@ -30,27 +31,36 @@ def draft_read_correction(
     delivered_kwh: Figure | None = None,
     received_kwh: Figure | None = None,
     registers: Registers | None = None,
+    readings: Mapping[str, Figure] | None = None,
+    previous_readings: Mapping[str, Figure] | None = None,
+    multiplier: Figure | None = None,
     demand_kw: Figure | None = None,
     start: Day | None = None,
     end: Day | None = None,
     quality: str | None = None,
     net_only: bool | None = None,
     drop_intervals: bool = False,
+    drop_dials: bool = False,
     actor: str | None = None,
 ) -> list[Event]:
     """`read` is ACCOUNT/READ-DATE, with `meter` if there are several, or a read's id. What is not given stays.
 
     `registers` maps a time-of-use period to the fields that change in it. A moved date also moves in
     the reads that share it, whose kWh stay as they are.
+
+    `readings` and `previous_readings` are by dial, as "delivered" or "peak.delivered". Other kWh move the dials
+    too, and a reading moves in the read that shares it. `drop_dials` corrects the kWh of this read alone.
     """
     require_reason(reason)
     usage = _given(delivered_kwh=delivered_kwh, received_kwh=received_kwh)
     other = _given(demand_kw=demand_kw, start=start, end=end, quality=quality, net_only=net_only)
-    if not (usage or other or registers or drop_intervals):
-        raise refusal("nothing is corrected", "Give the right kWh, registers, demand, dates or quality")
+    dials = DialChanges(readings or {}, previous_readings or {}, multiplier, drop_dials)
+    if not (usage or other or registers or drop_intervals or dials):
+        raise refusal("nothing is corrected", "Give the right kWh, readings, registers, demand, dates or quality")
     account, named, old = _locate(ledger, read, meter)
     said = {"reason": reason, "actor": actor}
     new = _replacement(old, _usage(old, usage, registers or {}, drop_intervals) | other | said)
+    new = dials.applied(old, new)
     if _measurements(new) == _measurements(old):
         return [old]
     if named is not old:
@@ -58,9 +68,6 @@ def draft_read_correction(
         raise refusal(message, f"Correct that one, {account.account}/{old.end}", field="read")
     if old.intervals and new.intervals and (new.start, new.end) != (old.start, old.end):
         raise _has_intervals(old, "its dates cannot move")
-    if totals(new) != totals(old) or new.tou != old.tou:
-        # The dials are the evidence for the old figures, and stay with them.
-        new = msgspec.structs.replace(new, dials=())
     return [with_derived_id(each) for each in (new, *_neighbours(account, old, new, said))]
 
 
@@ -137,8 +144,9 @@ def _neighbours(
     account: CustomerGenerator, old: MeterRead, new: MeterRead, said: dict[str, Any]
 ) -> Iterator[MeterRead]:
     moves = {was: now for was, now in ((old.start, new.start), (old.end, new.end)) if was != now}
+    redialled = sharing_a_reading(account, old, new)
     for read in account.reads:
-        if read is old or not moves.keys() & {read.start, read.end}:
+        if read is old or not (read.id in redialled or moves.keys() & {read.start, read.end}):
             continue
         start, end = moves.get(read.start, read.start), moves.get(read.end, read.end)
         shares = f"read {quoted(read.id, 200)} ({read.start} to {read.end}) shares the date"
@@ -146,7 +154,7 @@ def _neighbours(
             raise refusal(f"{shares}, and has intervals", "Append both reads with their intervals cut at the new date")
         if start >= end:
             raise refusal(f"{shares}, and would be left with no days", "Check the date, or void that read first")
-        yield _replacement(read, {"start": start, "end": end} | said)
+        yield _replacement(redialled.get(read.id, read), {"start": start, "end": end} | said)
 
 
 def _replacement(old: MeterRead, changes: dict[str, Any]) -> MeterRead:
@@ -163,7 +171,7 @@ def _measurements(read: MeterRead) -> object:
 def _has_intervals(read: MeterRead, consequence: str) -> Refused:
     return refusal(
         f"read {quoted(read.id, 200)} has intervals, so {consequence}",
-        "Append the right intervals in a read that replaces it. Or drop the intervals (--drop-intervals) and give "
-        "totals or registers: time-of-use and demand charges then need registers and a demand",
+        "Append the right intervals in a read that replaces it, or give totals or registers with --drop-intervals. "
+        "Without intervals, time-of-use and demand charges need registers and a demand",
         field="intervals",
     )

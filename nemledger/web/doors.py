@@ -17,6 +17,7 @@ API = Door(
 )
 DESK = Door(
     {
+        "--drop-dials": "the box “Drop the dials”",
         "--drop-intervals": "the box “Drop the intervals”",
         "`nemledger accounts`": "The list of accounts",
         "`nemledger bills ACCOUNT`": "The account's page",

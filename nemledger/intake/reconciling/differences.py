@@ -43,6 +43,8 @@ def differences(stored: Event, new: Event) -> list[str]:
 def _of_reads(stored: MeterRead, new: MeterRead) -> Iterator[str]:
     yield from _changed("start", stored.start, new.start)
     yield from _changed("end", stored.end, new.end)
+    if stored.meter:
+        yield from _changed("the meter", quoted(stored.meter), new.meter and quoted(new.meter))
     (delivered, received), (new_delivered, new_received) = totals(stored), totals(new)
     if new.net_only:
         yield from _changed("net kWh", delivered - received, new_delivered - new_received)

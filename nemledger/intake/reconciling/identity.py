@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import TypeVar
 
 import msgspec
 
@@ -11,6 +12,8 @@ from ledger.events import AccountEvent, BroughtForward, DatedEvent, Interconnect
 from nemledger.intake.reconciling.differences import differences
 from tariffs.exact import tidy
 from tariffs.usage import Series, totals
+
+E = TypeVar("E", bound=AccountEvent)
 
 _ONE_TO_AN_ACCOUNT = (Interconnected, Terminated, BroughtForward)
 
@@ -50,13 +53,30 @@ def rivals(event: AccountEvent, others: Iterable[object]) -> list[AccountEvent]:
     return [clashing[-1]] if clashing else []
 
 
+def in_the_way(event: AccountEvent, account: CustomerGenerator, stored: Iterable[E]) -> list[E]:
+    """Its rivals, unless it names the one that it replaces. An unnamed meter is never the production meter."""
+    others = list(stored)
+    if event.replaces:
+        return [old for old in others if old.id == event.replaces]
+    found = {old.id for old in rivals(event, others) if not _is_beside(event, old, account)}
+    return [old for old in others if old.id in found]
+
+
+def _is_beside(read: AccountEvent, other: AccountEvent, account: CustomerGenerator) -> bool:
+    if not (isinstance(read, MeterRead) and isinstance(other, MeterRead) and account.services):
+        return False
+    service = account.service_on(read.start)
+    return service.is_production(read) != service.is_production(other)
+
+
 def under_another_name(event: AccountEvent, account: CustomerGenerator) -> MeterRead | None:
     """A stored read that is this one with its meter spelled differently, as 731 for 00731."""
     if not isinstance(event, MeterRead) or not any(totals(event)):
         return None
-    if any(event.meter in (service.meters or ()) for service in account.services):
+    if any(event.meter in (*(service.meters or ()), service.production_meter or "") for service in account.services):
         return None
-    return next((read for read in account.reads if read.end == event.end and not differences(read, event)), None)
+    unnamed = msgspec.structs.replace(event, meter=None)
+    return next((read for read in account.reads if read.end == event.end and not differences(read, unnamed)), None)
 
 
 def _canonical(value: object) -> object:

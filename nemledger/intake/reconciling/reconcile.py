@@ -48,6 +48,7 @@ def reconcile(
     `warnings` are the reader's own, and lead the receipt's.
     """
     from nemledger.intake.reconciling.comparison import Comparison
+    from nemledger.intake.reconciling.paid_elsewhere import paid_elsewhere
 
     by_account: dict[str, list[tuple[int, AccountEvent]]] = {}
     for line, event in events:
@@ -60,8 +61,11 @@ def reconcile(
             for name in names:
                 comparison.add(found.get(name) or CustomerGenerator(account_stream(name)), by_account[name])
         if comparison.problems:
+            if comparison.left_out and not every_problem:
+                comparison.problems.append(_would_come_back(comparison.left_out))
             raise Refused(comparison.problems) if every_problem else first_problems(comparison.problems)
         batch = sorted(comparison.batch, key=lambda numbered: numbered[0])
+        comparison.warnings += paid_elsewhere(ledger, batch)
         stored = append_numbered(ledger, batch, recorded_by=recorded_by, dry_run=dry_run)
     notes = [*warnings, *comparison.warnings, *(w.removeprefix("line 0: ") for w in stored.warnings)]
     if len(notes) > MAX_WARNINGS:
@@ -74,6 +78,12 @@ def reconcile(
         tuple(comparison.corrections),
         tuple(event for _, event in batch) if dry_run else (),
     )
+
+
+def _would_come_back(lines: list[int]) -> Problem:
+    message = f"this was voided{f', and so were {len(lines) - 1:,} more of the file' if lines[1:] else ''}"
+    cure = "Unless it should come back, take it out of the file before you give --correct"
+    return Problem(line=min(lines) or None, message=message, cure=cure)
 
 
 def first_problems(problems: Iterable[Problem]) -> Refused:

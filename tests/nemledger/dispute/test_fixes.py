@@ -82,13 +82,6 @@ def test_intervals_are_never_dropped_or_scaled_in_silence(town):
     assert town.preview(draft(delivered_kwh=1, drop_intervals=True)).accounts[0].hold.reason == "missing_tou"
 
 
-def test_dials_stay_with_the_figures_that_they_support(customer):
-    customer.read(100, dials=[{"register": "delivered", "previous": 5, "current": 105}])
-
-    assert correct(customer, "A/2020-05-01", quality="estimated")[0].dials
-    assert not correct(customer, "A/2020-05-01", delivered_kwh=90)[0].dials
-
-
 @pytest.mark.parametrize(
     ("fields", "says"),
     [({}, "nothing is corrected"), ({"delivered_kwh": -1}, "negative"), ({"delivered_kwh": 1.5}, "float")],

@@ -8,16 +8,17 @@ from ledger.errors import quoted
 from ledger.events import Dial, MeterRead
 from nemledger.intake.cells.cell import BadCell
 from nemledger.intake.cells.headers import header_key
-from nemledger.intake.tables.reads import dials
-from nemledger.intake.tables.reads.pieces import Measure, Piece, RegisterName
+from nemledger.intake.reconciling import dials
+from nemledger.intake.reconciling.readings import RegisterName
+from nemledger.intake.tables.reads.pieces import Measure, Piece
 from tariffs.exact import ZERO, figure
 from tariffs.usage import Register
 
 _MOST_DIGITS = 12
 
 
-def assemble(account: str, pieces: Sequence[Piece], meters: set[str], warnings: list[str]) -> MeterRead:
-    """Raises `BadCell`. `meters` are the names that the account lists."""
+def assemble(account: str, pieces: Sequence[Piece], meter: str | None, warnings: list[str]) -> MeterRead:
+    """Raises `BadCell`."""
     first, last = pieces[0], pieces[-1]
     assert first.start
     if any(piece.measures.keys() != first.measures.keys() for piece in pieces):
@@ -28,10 +29,12 @@ def assemble(account: str, pieces: Sequence[Piece], meters: set[str], warnings: 
     for piece in pieces:
         for name, measure in sorted(piece.measures.items(), key=lambda item: (item[0][0] or "", item[0][1])):
             dial = _dial(name, measure, piece.device)
+            if dial and dial.register != "net" and dials.has_gone_back(dial):
+                _question_fall(piece, dial)
             sums = energy.setdefault(name[0], {})
             sums[name[1]] = sums.get(name[1], ZERO) + _kwh(name[1], measure, dial)
             evidence += [dial] if dial else []
-            if dial and dials.is_doubtful_rollover(dial):
+            if dial and dial.register != "net" and dial.current < dial.previous and dials.has_gone_back(dial):
                 warnings.append(
                     f"line {piece.line}: from {figure(dial.previous)} to {figure(dial.current)} was taken as "
                     f"most of a turn of the dial, {figure(dials.kwh(dial))} kWh. Check the readings."
@@ -49,7 +52,7 @@ def assemble(account: str, pieces: Sequence[Piece], meters: set[str], warnings: 
         received_kwh=received,
         tou=tou or None,
         demand_kw=_overall_demand(demands),
-        meter=next((piece.meter for piece in pieces if piece.meter in meters), last.meter),
+        meter=meter,
         quality="estimated" if any(piece.is_estimated for piece in pieces) else "actual",
         net_only=any(piece.net_only for piece in pieces) or any(sums.keys() == {"net"} for sums in measured),
         dials=tuple(evidence),
@@ -81,6 +84,22 @@ def _dial(name: RegisterName, measure: Measure, serial: str | None) -> Dial | No
     )
 
 
+def _question_fall(piece: Piece, dial: Dial) -> None:
+    """Where something else explains why a dial went back, it has not rolled over, whatever its digits."""
+    previous, current = figure(dial.previous), figure(dial.current)
+    if piece.is_estimated:
+        message = f"the estimate of the {dial.register} dial, {current}, is below the reading before, {previous}"
+        raise BadCell(message, "Correct the estimate")
+    if piece.has_new_dial:
+        message = f"{dials.backwards(dial)}, and the read before did not leave it at {previous}"
+        raise BadCell(message, "Start this read from where that one ends")
+    if piece.follows_estimate:
+        raise BadCell(
+            f"the {dial.register} dial reads {current}, which is below the estimate of {previous} on {piece.start}",
+            f"Correct that estimated reading to {current} or less, and start this read from the same figure",
+        )
+
+
 def _kwh(direction: str, measure: Measure, dial: Dial | None) -> Decimal:
     if dial is None:
         assert measure.kwh is not None
@@ -92,11 +111,10 @@ def _kwh(direction: str, measure: Measure, dial: Dial | None) -> Decimal:
         return measure.kwh
     counted = dials.kwh(dial)
     if measure.is_undeclared and counted < 0:
-        raise BadCell(
-            f"the dial runs backwards, from {figure(dial.previous)} to {figure(dial.current)}",
-            "If it is a net register, give --default register=net. If it passed its highest reading, give its digits "
-            "and its direction, as in --default digits=5 --default register=delivered",
-        )
+        cure = "If it is a net register, write net in a register column, or give --default register=net"
+        if not dials.has_gone_back(dial):
+            cure += ". If it passed its highest reading, give its digits and its register in columns of those names"
+        raise BadCell(f"the dial runs backwards, from {figure(dial.previous)} to {figure(dial.current)}", cure)
     if measure.kwh not in (None, counted):
         raise BadCell(
             f"the {dial.register} dial counted {figure(counted)} kWh, and the row says {measure.kwh:f}",
@@ -114,7 +132,7 @@ def _directions(sums: dict[str, Decimal], period: str | None) -> tuple[Decimal, 
         received = delivered - net if received is None else received
         if delivered - received != net or min(delivered, received) < 0:
             message = f"a net of {figure(net)} kWh does not fit the delivered and received energy beside it"
-            raise BadCell(message, "Net is delivered less received. Correct it, or leave its column out with --ignore")
+            raise BadCell(message, "Net is delivered less received. Correct the figure that is wrong")
     if delivered is None or received is None:
         lacks = "delivered" if delivered is None else "received"
         cure = "Give it, and 0 only if it was measured"

@@ -8,14 +8,17 @@ from nemledger.intake.tables.known_accounts import known_accounts
 from nemledger.intake.tables.options import Ends
 from nemledger.intake.tables.periods import Periods
 from nemledger.intake.tables.reads.assembly import assemble
+from nemledger.intake.tables.reads.baselines import settled
 from nemledger.intake.tables.reads.exchanges import joined
 from nemledger.intake.tables.reads.fields import reads_layout
-from nemledger.intake.tables.reads.last_days import meaning_of_ends
+from nemledger.intake.tables.reads.last_days import DaysLeftOut, meaning_of_ends
+from nemledger.intake.tables.reads.meters import MeterNames
 from nemledger.intake.tables.reads.pieces import pieces_of
 from nemledger.intake.tables.reads.running_totals import RunningTotals
 from nemledger.intake.tables.reads.spans import with_spans
 from nemledger.intake.tables.reads.unsaid import question_dials
 from nemledger.intake.tables.table import Opener, Table
+from tariffs import usage
 
 
 def read_reads(ledger: Reader, opened: Opener, ends: Ends | None) -> tuple[Table, list[tuple[int, MeterRead]]]:
@@ -23,21 +26,28 @@ def read_reads(ledger: Reader, opened: Opener, ends: Ends | None) -> tuple[Table
     periods = Periods(ledger.rate_book())
     table = opened(reads_layout(periods.keys))
     ends = meaning_of_ends(table, ends)
-    totals = RunningTotals(table)
+    totals, left_out = RunningTotals(table), DaysLeftOut(table)
     reads: list[tuple[int, MeterRead]] = []
     for account, records in known_accounts(ledger, table):
-        meters = {name for service in account.services for name in service.meters or ()}
-        names = periods.of_account(account)
-        pieces = pieces_of(table, records, meters, names)
+        meters, names = MeterNames(account), periods.of_account(account)
+        meters.respell(records)
+        pieces = pieces_of(table, account, records, meters, names)
         question_dials(table, pieces)
         totals.add(account, pieces)
-        pieces = with_spans(table, account, pieces, ends)
+        pieces, baselines = with_spans(table, account, pieces, ends)
+        if ends is None:
+            left_out.add(account, pieces)
+        reads += settled(table, account, baselines, pieces)
         for parts in joined([piece for piece in pieces if piece.measures or piece.demands]):
             line = parts[0].line
             try:
-                read = assemble(account.account, parts, meters, table.warnings)
+                meter = meters.of_read([part.meter for part in parts], parts[-1].end)
+                read = assemble(account.account, parts, meter, table.warnings)
             except BadCell as bad:
                 table.fault(line, None, bad.message, bad.cure)
+                continue
+            if read.start == read.end and not any(usage.totals(read)):
+                table.warnings.append(f"line {line} covers no days and no energy, and was left out.")
                 continue
             reads.append((line, read))
             if len(parts) > 1:
@@ -48,6 +58,7 @@ def read_reads(ledger: Reader, opened: Opener, ends: Ends | None) -> tuple[Table
             if len(names) > 1 and (strangers := sorted((read.tou or {}).keys() - names)):
                 message = f"{quoted(strangers[0])} is not a period of the account's rate"
                 table.fault(line, None, message, f"Call it one of {', '.join(sorted(names))}")
+    left_out.judge()
     totals.judge()
     if count := sum(read.net_only for _, read in reads):
         table.warnings.append(

@@ -8,7 +8,27 @@ _SHORTEST_MONTH, _LONGEST_MONTH = 27, 35
 
 
 def joined(pieces: Sequence[Piece]) -> list[list[Piece]]:
-    """The pieces of each read, oldest meter first. They come in order of their ends."""
+    """The pieces of each read, oldest meter first. They come in order of their ends.
+
+    A meter that went in or out on a read date has a piece of no days, which joins the other meter's read.
+    """
+    reads = _joined([piece for piece in pieces if piece.start != piece.end])
+    for piece in (piece for piece in pieces if piece.start == piece.end):
+        hosts = [
+            (other.meter != piece.meter, other.end != piece.end, at)
+            for at, read in enumerate(reads)
+            for other in read
+            if other.device != piece.device and piece.end in (other.start, other.end)
+        ]
+        if hosts:
+            read = reads[min(hosts)[2]]
+            read[:] = sorted([*read, piece], key=lambda each: (each.start, each.end))
+        else:
+            reads.append([piece])
+    return reads
+
+
+def _joined(pieces: Sequence[Piece]) -> list[list[Piece]]:
     starts = {(piece.device, piece.start) for piece in pieces}
     ends = {(piece.device, piece.end) for piece in pieces}
     reads: list[list[Piece]] = []

@@ -35,6 +35,7 @@ _OTHER_WORDS = {
 }
 _MEANINGS = {word: meaning for meaning, words in _OTHER_WORDS.items() for word in words.split(",")} | _DIRECTION_WORDS
 _REGISTERS = {key: name for word, name in _DIRECTION_WORDS.items() for key in (word, f"{word}kwh", f"kwh{word}")}
+_REGISTERS |= {"d": "delivered", "r": "received"}
 _PLAIN = {
     **IN_EVERY_TABLE,
     **spelled(
@@ -58,7 +59,9 @@ _PLAIN = {
     **spelled(Field("meter", "key"), "meter name, mtr"),
     **spelled(Field("serial", "key"), "meter serial, badge, meter badge"),
     **spelled(Field("period", "key"), "tou, tou period, time of use, time of use period, tou register"),
-    **spelled(Field("register", "choice", _REGISTERS), "direction, channel, flow, flow direction, register type"),
+    **spelled(
+        Field("register", "choice", _REGISTERS), "direction, channel, flow, flow direction, register type, d/r, del/rec"
+    ),
     **spelled(Field("unit", "choice", choices(kwh="", wh="", mwh="")), "units, uom, unit of measure"),
     **spelled(
         Field("quality", "choice", choices(actual="a, act", estimated="e, est, estimate")),

@@ -3,10 +3,18 @@
 from calendar import monthrange
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 
+from ledger.customer_generator import CustomerGenerator
 from nemledger.intake.tables.options import Ends
 from nemledger.intake.tables.reads.fields import ENDS
+from nemledger.intake.tables.reads.pieces import Piece
 from nemledger.intake.tables.table import Record, Table
+
+ENDS_CURE = (
+    "If every end is the last day covered, give --ends last-day. If it is the day the meter was read, "
+    "give --ends read-date"
+)
 
 
 def meaning_of_ends(table: Table, stated: Ends | None) -> Ends | None:
@@ -46,3 +54,33 @@ def _ends_on_last_days(records: Sequence[Record]) -> bool:
         elif (row["start"].day, row["end"].day) != (1, monthrange(row["end"].year, row["end"].month)[1]):
             return False
     return is_shown
+
+
+class DaysLeftOut:
+    """1 to 31 January and then 1 to 29 February would leave out a day in every month."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._adjoining = 0
+        self._late: list[Piece] = []
+
+    def add(self, account: CustomerGenerator, pieces: Sequence[Piece]) -> None:
+        spans = [(each.start.toordinal(), each.end.toordinal()) for each in (*pieces, *account.reads) if each.start]
+        starts, ends = {start for start, _ in spans}, {end for _, end in spans}
+        for piece, (start, end) in zip(pieces, spans, strict=False):
+            self._adjoining += start in ends
+            if start not in ends and start - 1 in ends:
+                self._late.append(piece)
+            elif date.fromordinal(start).day == date.fromordinal(end + 1).day == 1 and end not in starts:
+                self._table.warn(
+                    f"Some reads run from the first to the last day of a month, which leaves that day out. {ENDS_CURE}."
+                )
+
+    def judge(self) -> None:
+        """Among reads that adjoin, a late one is a slip, and reading every end as a last day would spoil the rest."""
+        for piece in self._late:
+            message = f"the read starts on {piece.start}, the day after the one before it ends"
+            if len(self._late) > self._adjoining:
+                self._table.refuse(piece.line, "start", message, ENDS_CURE)
+            cure = "Correct the date. If that day truly has no read, give --ends read-date"
+            self._table.fault(piece.line, "start", message, cure)

@@ -7,16 +7,18 @@ from typing import Any
 
 import msgspec
 
+from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
+from ledger.events import Dial, MeterRead
 from nemledger.intake.cells.headers import header_key
 from nemledger.intake.cells.words import DIRECTIONS
+from nemledger.intake.reconciling.readings import RegisterName
 from nemledger.intake.tables.periods import rates_name
 from nemledger.intake.tables.reads.fields import UNITS
+from nemledger.intake.tables.reads.meters import MeterNames
+from nemledger.intake.tables.reads.multipliers import Multipliers
 from nemledger.intake.tables.table import Record, Table
-from tariffs.exact import ONE, tidy
-
-# A time-of-use period or None, and a direction.
-RegisterName = tuple[str | None, str]
+from tariffs.exact import ONE, ZERO, tidy
 
 _FIGURES = ("kwh", "previous", "current", "reading")
 
@@ -48,6 +50,7 @@ class Piece(msgspec.Struct):
     net_only: bool = False
     # Its dial does not start where the read before left it.
     has_new_dial: bool = False
+    follows_estimate: bool = False
     actor: str | None = None
     reason: str | None = None
 
@@ -55,46 +58,56 @@ class Piece(msgspec.Struct):
     def device(self) -> str | None:
         return self.serial or self.meter
 
+    @property
+    def readings(self) -> dict[RegisterName, Decimal]:
+        return {name: measure.current for name, measure in self.measures.items() if measure.current is not None}
 
-def pieces_of(table: Table, records: list[Record], meters: set[str], periods: set[str]) -> list[Piece]:
-    """One account's, by read date. `meters` and `periods` are the names that the ledger has for it."""
+    def is_of(self, read: MeterRead, dial: Dial) -> bool:
+        """Whether a stored dial is this meter's."""
+        return dial.serial == self.device or (None in (dial.serial, self.device) and read.meter in (None, self.meter))
+
+
+def pieces_of(
+    table: Table, account: CustomerGenerator, records: list[Record], meters: MeterNames, periods: set[str]
+) -> list[Piece]:
+    """One account's, by read date. `periods` are the names that its rates have."""
     pieces: dict[object, Piece] = {}
+    multipliers = Multipliers(table, account, records)
     for record in records:
         row = record.values
-        serial = row.get("serial")
-        meter = row.get("meter") or (serial if serial in meters else min(meters) if len(meters) == 1 else None)
+        meter, serial = meters.of_row(row), row.get("serial")
         where = (meter, serial, row.get("start"), row["end"])
         piece = pieces.setdefault(where, Piece(record.line, *where, row.get("days")))
         piece.is_estimated |= row.get("quality") == "estimated" or row.get("estimated", False)
         piece.net_only |= row.get("net_only", False)
         piece.actor, piece.reason = piece.actor or row.get("actor"), piece.reason or row.get("reason")
-        if not _add_row(table, record, piece, periods):
+        if not _add_row(table, record, piece, periods, multipliers):
             cure = "Give its usage or readings, or delete the row. A meter that was not read is never taken for 0"
             table.fault(record.line, None, "the row has no usage and no reading", cure)
+    for piece in (piece for piece in pieces.values() if piece.meter in meters.production):
+        # Only what it sent is ever used, so it needs no other register.
+        for period in [period for period, direction in piece.measures if direction == "received"]:
+            piece.measures.setdefault((period, "delivered"), Measure(ZERO, None, None, ONE, None))
     return sorted(pieces.values(), key=lambda piece: (piece.end, piece.start or date.min))
 
 
-def _add_row(table: Table, record: Record, piece: Piece, periods: set[str]) -> bool:
+def _add_row(table: Table, record: Record, piece: Piece, periods: set[str], multipliers: Multipliers) -> bool:
     row, has_any = record.values, False
     for label, cells in ((row.get("period"), row), *record.by_period.items()):
         period = _period(label, periods)
-        for direction, measure in _measures(table, record, cells):
+        for direction, measure in _measures(table, record, cells, multipliers):
             has_any = True
             _keep(table, record, piece, piece.measures, (period, direction), measure)
-        multiplier = row.get("multiplier", ONE)
-        if (kw := cells.get("demand_kw")) is not None or "demand_reading" in cells:
-            has_any = True
-            _keep(
-                table,
-                record,
-                piece,
-                piece.demands,
-                period,
-                tidy(cells["demand_reading"] * multiplier) if kw is None else kw,
+        kw = cells.get("demand_kw")
+        if kw is not None and row.get("multiplier", ONE) != 1:
+            table.warn(
+                "Demand was taken as kW, without the multiplier. If it needs it, name its column demand_reading."
             )
-            note = "Demand was taken as kW, without the multiplier. If it needs it, name its column demand_reading."
-            if kw is not None and multiplier != 1:
-                table.warn(note)
+        elif kw is None and "demand_reading" in cells:
+            kw = tidy(cells["demand_reading"] * (row.get("multiplier") or multipliers.for_blank(record)))
+        if kw is not None:
+            has_any = True
+            _keep(table, record, piece, piece.demands, period, kw)
     return has_any
 
 
@@ -115,7 +128,9 @@ def _keep(table: Table, record: Record, piece: Piece, kept: dict[Any, Any], name
         table.fault(record.line, None, message, cure)
 
 
-def _measures(table: Table, record: Record, cells: dict[str, Any]) -> Iterator[tuple[str, Measure]]:
+def _measures(
+    table: Table, record: Record, cells: dict[str, Any], multipliers: Multipliers
+) -> Iterator[tuple[str, Measure]]:
     row = record.values
     given: dict[str, dict[str, Any]] = {
         d: found for d in DIRECTIONS if (found := {f: cells[k] for f in _FIGURES if (k := f"{d}_{f}") in cells})
@@ -127,8 +142,8 @@ def _measures(table: Table, record: Record, cells: dict[str, Any]) -> Iterator[t
             direction, is_undeclared = "net", True
         if direction is None or bare.keys() & given.get(direction, {}).keys():
             cure = (
-                "Head its column delivered, received or net, as in --column delivered_kwh=HEADER, or add a register "
-                "column. If the file has net registers only, give --default register=net"
+                "Head its column delivered, received or net, or add a register column, or name it as in "
+                "--column delivered_kwh=HEADER. If the file has net registers only, give --default register=net"
             )
             message = "it does not say which way the energy went"
             if "register" not in table.fields:
@@ -143,12 +158,18 @@ def _measures(table: Table, record: Record, cells: dict[str, Any]) -> Iterator[t
             for what in ("multiplier", "digits")
         )
         if "current" in figures and "reading" in figures:
-            table.fault(record.line, "reading", "it is given beside a current reading", "Leave one out with --ignore")
+            table.fault(
+                record.line,
+                "reading",
+                "it is given beside a current reading",
+                "Delete one of the columns, or leave it out with --ignore",
+            )
         kwh, unit = figures.get("kwh"), UNITS[row.get("unit", "kwh")]
         if figures.keys() == {"kwh"} and multiplier not in (None, 1):
-            cure = "If the usage includes it, leave its column out with --ignore. If not, give the dial readings"
+            cure = "If the usage includes it, empty this cell. If not, give the dial readings"
             table.fault(record.line, "multiplier", "it stands beside usage, which may or may not include it", cure)
-        multiplier = ONE if multiplier is None else multiplier
+        if multiplier is None:
+            multiplier = multipliers.for_blank(record) if kwh is None else ONE
         if unit != 1:
             kwh, multiplier = kwh and tidy(kwh * unit), tidy(multiplier * unit)
         current = figures.get("current", figures.get("reading"))

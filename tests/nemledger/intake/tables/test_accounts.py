@@ -90,3 +90,33 @@ def test_a_new_account_that_is_an_old_one_without_its_zeros_is_doubted(office):
     receipt = office.import_accounts(typed(f"{HEADER}\n{ROW.replace('0042', '7')}"), dry_run=True)
 
     assert "the ledger has '007'" in receipt.warnings[0]
+
+
+def test_two_new_accounts_that_differ_only_in_zeros_are_doubted(office):
+    rows = (f"{name},2024-01-01,stockton,R,res,5,pv" for name in ("00555", "555"))
+    table = "\n".join(["account,pto,program,rate,class,kw,technology", *rows])
+
+    assert "'555' is a new account, and the file has '00555'" in office.import_accounts(typed(table)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "balance"),
+    [
+        ("balance", "12.00 CR", -12),
+        ("balance", "$ -", 0),
+        ("balance,Dr/Cr", "12,CR", -12),
+        ("balance,Ind", "12,DR", 12),
+    ],
+)
+def test_an_opening_balance_takes_an_accountants_sign(office, columns, cells, balance):
+    office.import_accounts(typed(f"account,billed through,period start,{columns}\nB,2024-01-01,2024-01-01,{cells}"))
+
+    assert office.customer_generator("B").opening.balance == balance
+
+
+def test_a_production_meter_is_listed_and_its_read_stands_beside_the_others(office):
+    office.import_accounts(typed("account,pto,program,rate,class,kw,tech,PV meter\nN,2024-01-01,stockton,R,res,5,pv,P"))
+    office.import_reads(typed("account,meter,start,end,import,export\nN,P,2024-01-01,2024-02-01,,600"))
+    office.import_reads(typed("account,start,end,import,export\nN,2024-01-01,2024-02-01,500,200"), correct=True)
+
+    assert {read.meter: read.received_kwh for read in office.customer_generator("N").reads} == {"P": 600, None: 200}

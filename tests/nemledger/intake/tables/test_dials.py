@@ -1,5 +1,7 @@
+import io
 from decimal import Decimal
 
+import openpyxl
 import pytest
 
 from ledger.events import Dial
@@ -87,15 +89,6 @@ def test_one_reading_a_row_continues_from_the_row_before_or_from_the_ledger(offi
     assert (again.appended, again.duplicates) == (0, 2)
 
 
-def test_correcting_a_reading_alone_says_that_the_next_read_no_longer_meets_it(office):
-    office.import_reads(typed(CUMULATIVE + "007,2024-01-01,M1,0,0\n007,2024-02-01,M1,500,0\n007,2024-03-01,M1,900,0"))
-
-    receipt = office.import_reads(typed(CUMULATIVE + "007,2024-02-01,M1,550,0"), correct=True)
-
-    assert usage(office) == [(*JANUARY, 550, 0), (*FEBRUARY, 400, 0)]
-    assert "starts at 500, and the read before left it at 550" in receipt.warnings[0]
-
-
 def test_a_lone_reading_is_not_lost(office):
     assert "no other reading of this meter" in refused(office.import_reads, CUMULATIVE + "007,2024-02-01,M1,1500,260")
 
@@ -153,3 +146,78 @@ def test_a_dial_that_does_not_start_where_it_stopped_is_doubted(office):
     receipt = office.import_reads(typed(WIDE.replace("2024-01-01,2024-02-01", ",".join(FEBRUARY)) + "210,300,0,0,1,5"))
 
     assert "starts at 210, and the read before left it at 200" in receipt.warnings[0]
+
+
+LONG = "account,meter,start,end,register,previous,current,multiplier\n"
+
+
+def test_a_blank_multiplier_is_the_one_stated_beside_it(office):
+    rows = "007,M,{0},{1},delivered,1000,1020,40\n007,M,{0},{1},received,200,210,".format(*JANUARY)
+
+    assert "taken as 40, which the file has" in office.import_reads(typed(LONG + rows)).warnings[0]
+    assert usage(office) == [(*JANUARY, 800, 400)]
+
+
+def test_a_merged_multiplier_holds_for_each_of_its_rows(office):
+    book = openpyxl.Workbook()
+    book.active.append(["account", "end", "register", "previous", "current", "multiplier"])
+    for account, multiplier in (("007", 40), ("B", None)):
+        book.active.append([account, "2024-02-01", "net", 10, 12, multiplier])
+    book.active.merge_cells("F2:F3")
+    book.save(saved := io.BytesIO())
+
+    office.import_reads(saved)
+
+    assert usage(office) == usage(office, "B") == [(*JANUARY, 80, 0)]
+
+
+def test_a_missing_multiplier_is_the_stored_one_of_that_meter_alone(office):
+    office.import_reads(typed(LONG + "007,M,{},{},net,1000,1020,40".format(*JANUARY)))
+
+    same = office.import_reads(typed("account,meter,end,net reading\n007,M,2024-03-01,1030"), dry_run=True)
+    other = office.import_reads(typed(LONG + "007,N,{},{},net,0,300,".format(*FEBRUARY)), dry_run=True)
+
+    assert (same.would_store[0].delivered_kwh, other.would_store[0].delivered_kwh) == (400, 300)
+    assert "taken as 40, which the ledger has" in same.warnings[0]
+    assert "another of its meters has 40" in other.warnings[0]
+
+
+def test_a_blank_between_two_multipliers_is_refused(office):
+    rows = ("2024-02-01,0,1,40", "2024-03-01,1,2,", "2024-04-01,2,3,80")
+    table = "account,end,net previous,net current,multiplier\n" + "\n".join(f"007,{row}" for row in rows)
+
+    assert "line 3, multiplier: it is blank, and this meter has 40 and 80" in refused(office.import_reads, table)
+
+
+ZERO_DAYS = {
+    "out on the first day": "007,OLD,2024-01-01,2024-01-01,net,900,905,\n007,NEW,2024-01-01,2024-02-01,net,0,495,",
+    "in on the read date": "007,OLD,2024-01-01,2024-02-01,net,400,900,\n007,NEW,2024-02-01,2024-02-01,net,0,0,",
+    "in mid-month": "007,OLD,2024-01-01,2024-01-14,net,700,900,\n007,NEW,2024-01-14,2024-01-14,net,0,0,\n"
+    "007,NEW,2024-01-14,2024-02-01,net,0,300,",
+    "no exchange": "007,OLD,2024-01-01,2024-02-01,net,400,900,\n007,OLD,2024-02-01,2024-02-01,net,900,900,",
+}
+
+
+@pytest.mark.parametrize("rows", ZERO_DAYS.values(), ids=ZERO_DAYS)
+def test_an_exchange_row_of_no_days_loses_no_energy(office, rows):
+    office.import_reads(typed(LONG + rows))
+
+    assert usage(office) == [(*JANUARY, 500, 0)]
+    assert office.import_reads(typed(LONG + rows)).appended == 0
+
+
+def test_a_meter_set_on_the_read_date_is_continued_next_month(office):
+    table = CUMULATIVE + "007,2024-01-01,OLD,1000,200\n007,2024-02-01,OLD,1500,260\n007,2024-02-01,NEW,3,0"
+    office.import_reads(typed(table))
+    office.import_reads(typed(CUMULATIVE + "007,2024-03-01,NEW,403,70"))
+
+    assert usage(office) == [(*JANUARY, 500, 60), (*FEBRUARY, 400, 70)]
+    assert office.import_reads(typed(table)).appended == 0
+
+
+def test_a_meter_that_lost_its_zeros_is_the_same_meter(office):
+    office.import_reads(typed(CUMULATIVE + "007,2024-01-01,00555,1000,200\n007,2024-02-01,555,1500,260"))
+    office.import_reads(typed(CUMULATIVE + "007,2024-02-01,555,1400,260"), correct=True)
+
+    assert usage(office) == [(*JANUARY, 400, 60)]
+    assert live(office, "007")[0].meter == "00555"
