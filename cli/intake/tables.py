@@ -11,7 +11,6 @@ import nemledger
 from cli.common import output
 from cli.common.options import DEFAULT_DB, Db, Json, open_ledger, pairs
 from cli.intake.file_options import Storing, print_import, source_of, storing_options, text_options, with_groups
-from ledger.admission.batch import MAX_PROBLEMS
 from ledger.errors import refusal
 from nemledger import ColumnOptions, ImportReceipt, Ledger, TextOptions
 from nemledger.common.files import drafting
@@ -124,7 +123,7 @@ def _import(
             draft.write_bytes(receipt.rejects.csv())
     print_import(receipt, as_json=as_json, dry_run=dry_run)
     if left := receipt.rejects:
-        output.warn(map(str, left.problems[:MAX_PROBLEMS]))
+        output.warn(map(str, left.problems))
         if not as_json:
             what = f"{counted(len(left.rows), 'row')} of {counted(len(left.accounts), 'account')}"
             output.say(f"Would set aside {what}." if dry_run else f"Set aside {what}. Mend and import {rejects}.")

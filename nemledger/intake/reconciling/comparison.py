@@ -31,7 +31,7 @@ class Comparison:
 
     def add(self, account: CustomerGenerator, events: Sequence[Numbered]) -> None:
         events = self._with_consequences(account, list(self._without_repeats(events)))
-        own = [record.event for record in account.records if isinstance(record.event, AccountEvent)]
+        own: list[AccountEvent] = [record.event for record in account.records if isinstance(record.event, AccountEvent)]
         in_force = [event for event in own if event.id in account.live]
         voided = [event for event in own if isinstance(account.retired_by.get(event.id), Voided)]
         payments = stored_payments(

@@ -39,7 +39,7 @@ def counting(dial: Dial, energy: Decimal) -> Dial | None:
 
 def has_gone_back(dial: Dial) -> bool:
     """Whether it is likelier to stand below its previous reading than to have passed its highest."""
-    full_turn = 10 ** (dial.digits or _digits_shown(dial))
+    full_turn = Decimal(10) ** (dial.digits or _digits_shown(dial))
     moved = (dial.current - dial.previous) / full_turn
     if dial.digits is None:
         return -0.8 < moved < 0

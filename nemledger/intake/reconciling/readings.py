@@ -22,7 +22,7 @@ RegisterName = tuple[str | None, str]
 
 def registers(read: MeterRead) -> dict[RegisterName, list[int]]:
     """The places of each register's dials. It has several after an exchange, the old meter's first."""
-    places = defaultdict(list)
+    places: dict[RegisterName, list[int]] = defaultdict(list)
     for at, dial in enumerate(read.dials):
         places[dial.period, dial.register].append(at)
     return dict(places)

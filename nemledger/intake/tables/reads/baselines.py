@@ -36,7 +36,7 @@ def settled(
                 continue
             if corrected.dials != read.dials:
                 yield piece.line, replace(corrected, id="", replaces=read.id, actor=piece.actor, reason=piece.reason)
-        elif any(other.end == piece.end and other.meter in (piece.meter, other.device) for other in spanning):
+        elif any(other.end == piece.end and _may_succeed(piece, other, account) for other in spanning):
             piece.start = piece.end
             for measure in piece.measures.values():
                 measure.previous = measure.current
@@ -54,3 +54,11 @@ def _stored(account: CustomerGenerator, piece: Piece) -> tuple[MeterRead, str] |
         if read.dials and read.end == piece.end and piece.is_of(read, read.dials[-1]):
             return read, "current"
     return None
+
+
+def _may_succeed(new: Piece, old: Piece, account: CustomerGenerator) -> bool:
+    """Not if the account has both meters at once."""
+    return new.meter == old.meter or not any(
+        new.meter == service.production_meter or {new.meter, old.meter} <= set(service.meters or ())
+        for service in account.services
+    )

@@ -41,7 +41,9 @@ def read_reads(ledger: Reader, opened: Opener, ends: Ends | None) -> tuple[Table
         for parts in joined([piece for piece in pieces if piece.measures or piece.demands]):
             line = parts[0].line
             try:
-                meter = meters.of_read([part.meter for part in parts], parts[-1].end)
+                meter = meters.of_read(
+                    [part.meter for part in sorted(parts, key=lambda p: p.start != p.end)], parts[-1].end
+                )
                 read = assemble(account.account, parts, meter, table.warnings)
             except BadCell as bad:
                 table.fault(line, None, bad.message, bad.cure)

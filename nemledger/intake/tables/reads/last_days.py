@@ -65,7 +65,8 @@ class DaysLeftOut:
         self._late: list[Piece] = []
 
     def add(self, account: CustomerGenerator, pieces: Sequence[Piece]) -> None:
-        spans = [(each.start.toordinal(), each.end.toordinal()) for each in (*pieces, *account.reads) if each.start]
+        spans = [(piece.start.toordinal(), piece.end.toordinal()) for piece in pieces if piece.start]
+        spans += [(read.start.toordinal(), read.end.toordinal()) for read in account.reads]
         starts, ends = {start for start, _ in spans}, {end for _, end in spans}
         for piece, (start, end) in zip(pieces, spans, strict=False):
             self._adjoining += start in ends
@@ -80,7 +81,7 @@ class DaysLeftOut:
         """Among reads that adjoin, a late one is a slip, and reading every end as a last day would spoil the rest."""
         for piece in self._late:
             message = f"the read starts on {piece.start}, the day after the one before it ends"
-            if len(self._late) > self._adjoining:
+            if len(self._late) >= self._adjoining:
                 self._table.refuse(piece.line, "start", message, ENDS_CURE)
             cure = "Correct the date. If that day truly has no read, give --ends read-date"
             self._table.fault(piece.line, "start", message, cure)

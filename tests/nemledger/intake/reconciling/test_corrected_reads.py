@@ -253,7 +253,7 @@ def test_advice_to_correct_names_the_days_that_would_be_lost(estimated):
 
 
 def test_one_late_start_among_reads_that_adjoin_is_not_blamed_on_the_file(office):
-    rows = [f"{account},,{days},5,1" for account in ("007", "B") for days in (JANUARY, FEBRUARY)]
+    rows = [f"{account},,{days},5,1" for account in ("007", "T", "B") for days in (JANUARY, FEBRUARY)]
 
     said = refused(office.import_reads, USAGE + "\n".join(rows).replace("B,,2024-02-01", "B,,2024-02-02"))
 
