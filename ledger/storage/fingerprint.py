@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 
-def _fingerprint(*packages: str) -> str:
+def fingerprint(*packages: str) -> str:
     digest = sha256()
     for spec in map(find_spec, packages):
         for folder in (spec and spec.submodule_search_locations) or ():
@@ -15,4 +15,4 @@ def _fingerprint(*packages: str) -> str:
 
 
 # Taken on import, because an upgrade can change the files under a server that is running.
-CODE = _fingerprint("tariffs", "ledger", "projections")
+CODE = fingerprint("tariffs", "ledger", "projections")

@@ -6,31 +6,31 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ledger.errors import LedgerError, StoreError, quoted, refusal
-from nemledger.common.release import fingerprint
+from ledger.storage.fingerprint import CODE, fingerprint
 
 R = TypeVar("R")
 
+# A version number would not do, since it stays the same through a patch.
+_RELEASE = CODE + fingerprint("nemledger")
 _SECONDS_FOR_A_WORKER = 10
 _SAME_CODE = "Install this release of nemledger on the scheduler and every worker, and restart them"
 
 
 class Cluster:
     def __init__(self, client: Any) -> None:
-        self._client, self._code = client, fingerprint()
-        if self._code is None:
-            raise refusal("nemledger was changed after this program had loaded it", "Restart it", field="--cluster")
+        self._client = client
         self._require_workers()
         self.width = max(1, sum(client.nthreads().values()))
         try:
-            codes = client.run(fingerprint)
+            codes = client.run(_release)
         except Exception as error:
             raise refusal(f"a worker cannot run this release ({error!r})", _SAME_CODE, field="--cluster") from None
-        if others := sorted(worker for worker, code in codes.items() if code != self._code):
+        if others := sorted(worker for worker, code in codes.items() if code != _RELEASE):
             raise refusal(f"the worker at {quoted(others[0])} runs other code", _SAME_CODE, field="--cluster")
 
     def start(self, work: Callable[[], R]) -> Callable[[], R]:
         """Returns what waits for the result."""
-        return partial(self._result, self._client.submit(_on_our_code, self._code, work, pure=False))
+        return partial(self._result, self._client.submit(_on_our_code, _RELEASE, work, pure=False))
 
     def _result(self, future: Any) -> Any:
         while True:
@@ -68,8 +68,12 @@ def connected(address: str) -> Iterator[Cluster]:
         yield Cluster(client)
 
 
+def _release() -> str:
+    return _RELEASE
+
+
 def _on_our_code(code: str, work: Callable[[], R]) -> R:
     """A worker may join after the others were asked."""
-    if fingerprint() != code:
+    if code != _RELEASE:
         raise StoreError(f"A worker runs other code, and none of its work was used. {_SAME_CODE}.")
     return work()

@@ -14,7 +14,6 @@ import msgspec
 from ledger.errors import StoreError, refusal
 from ledger.storage.application import Store, UntouchedStore
 from ledger.storage.tables import events
-from nemledger.common.cluster import connected
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -82,6 +81,9 @@ def _starter(ledger: Store, scheduler: str | None, count: int) -> Iterator[tuple
         return
     if ledger.database.is_sqlite:
         raise refusal("workers on other machines cannot share a SQLite file", "Use PostgreSQL", field="--cluster")
+    # Not at the top, because importing it reads our sources.
+    from nemledger.common.cluster import connected
+
     with connected(scheduler) as cluster:
         yield cluster.start, cluster.width
 

@@ -13,7 +13,6 @@ from distributed import Client, LocalCluster
 from benchmarks.town import events
 from nemledger import Ledger, Refused, StoreError
 from nemledger.common import cluster as dask_cluster
-from nemledger.common import release
 from nemledger.office import billing
 from tests.support import ROOT
 
@@ -103,12 +102,6 @@ def test_a_worker_that_rounds_otherwise_stores_no_bill(unbilled, tmp_path):
 def test_a_worker_that_joins_late_is_asked_too():
     with pytest.raises(StoreError, match="runs other code"):
         dask_cluster._on_our_code("another release", list)
-
-
-def test_code_that_was_replaced_since_it_was_loaded_proves_nothing(monkeypatch):
-    monkeypatch.setattr(release, "_LOADED_AT", -1)
-
-    assert release.fingerprint.__wrapped__() is None
 
 
 def test_a_worker_that_reaches_a_stale_copy_stores_no_balance(postgres, unbilled, tmp_path, monkeypatch):
