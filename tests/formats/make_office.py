@@ -19,7 +19,7 @@ from pathlib import Path
 
 from cli.main import main as command
 from nemledger import Ledger
-from tests.formats import sample_office, stored
+from tests.formats import sample_office, second_office, stored
 from tests.formats.make_first_format import AUTHOR, ODD
 from tests.postgres import postgres_server
 
@@ -61,6 +61,7 @@ def questions(first_run):
     yield ["report", "journal", "--summary"]
     yield from (["audit"], ["reproduce", "bank/2025-01-01", "--revision", "1"], ["reproduce", "mistake/2024-10-01"])
     yield ["token", "list"]
+    yield from second_office.questions()
 
 
 def fill(ledger, db):
@@ -73,6 +74,7 @@ def fill(ledger, db):
                 printed(*arguments, "--db", db)
         ledger.bill(recorded_by=AUTHOR)
         runs.append(ledger.position())
+    second_office.add_to(ledger, AUTHOR)
     # The list of accounts is left behind the log, as it is on most days.
     ledger.append([sample_office.dated("PaymentReceived", "annual", "2025-01-20", amount="30.00")], recorded_by=AUTHOR)
     ledger.create_token("front desk", "dispute")

@@ -2,12 +2,15 @@
 
 import json
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
+from ledger.events import AnyEvent
+from ledger.storage.tables import metadata
 from nemledger import Ledger, verify
 from tests.formats import stored
-from tests.formats.make_office import FILES, IMPORTS
+from tests.formats.make_office import FILES, IMPORTS, fill
 
 # A later release may add rules, advice and a report's columns between the old ones.
 MAY_GROW = {"rules", "notes", "warnings", "columns", "flags"}
@@ -45,6 +48,14 @@ def test_a_field_or_a_note_may_be_added_and_nothing_else():
     assert list(losses(then, then | {"run": 4, "notes": ["a", "new", "b"]})) == []
     assert len(list(losses(then, {"total": "1.0", "notes": ["b"], "bills": [1, 2]}))) == 3
     assert len(list(losses(then, {}))) == 3
+
+
+def test_the_sample_that_today_would_store_has_every_type_of_event_and_fills_every_table(ledger):
+    fill(ledger, ledger.database.address)
+
+    assert {type(each.event) for each in ledger.feed(limit=1000)} == set(get_args(AnyEvent))
+    with ledger.database.reading() as connection:
+        assert [name for name, table in metadata.tables.items() if not connection.execute(table.select()).first()] == []
 
 
 def test_every_field_that_the_release_printed_is_printed_still(folder, old, run):
