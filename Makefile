@@ -46,4 +46,4 @@ bench: .venv/installed-dev .venv/peer/installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
 torture: .venv/installed-dev
-	KILLS=200 $(BIN)/pytest --numprocesses auto tests/faults/test_kills.py
+	KILLS=200 $(BIN)/pytest --numprocesses auto tests/faults/test_kills.py tests/faults/test_migration_kills.py
