@@ -12,7 +12,7 @@ from nemledger.evidence.findings import Failure
 from nemledger.evidence.stored import Span, query, within
 from projections.bills.postings import postings
 from projections.bills.verification import Folds
-from projections.cache.cutting import cut, is_billed
+from projections.cache.cutting import cut, may_cut
 from projections.fold.editions import current_edition
 
 
@@ -59,7 +59,8 @@ def _differing(rows: list[Stored], folds: Folds, position: int) -> Iterator[Fail
     joints = {str(step.statement.start): (before, step) for before, step in pairwise(now.steps)}
     for row in rows:
         joint = joints.get(row.day)
-        if not (joint and is_billed(joint[1], unposted) and checkpoints.encode(cut(account, *joint)) == row.state):
+        due = cut(account, *joint) if joint and may_cut(account, joint[1], unposted) else None
+        if checkpoints.encode(due) != row.state:
             yield _failure(row, f"is not what the log at position {position} gives")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from operator import attrgetter
 
 import msgspec
@@ -28,16 +28,17 @@ _read_order = attrgetter("start", "end", "id")
 
 def renewal(account: CustomerGenerator, steps: Sequence[Step], unposted: Sequence[Posting]) -> Renewal | None:
     """The checkpoints that have come due since the one that the account was loaded from."""
-    due = [(before, step) for before, step in _due(steps) if is_billed(step, unposted)][-KEPT_PER_ACCOUNT:]
+    due = [(before, step) for before, step in _due(steps) if may_cut(account, step, unposted)][-KEPT_PER_ACCOUNT:]
     if not due or _needs_older_fold(account, due[0][1].statement.start):
         return None
     states = {step.statement.start: encode(cut(account, before, step)) for before, step in due}
     return Renewal(account.checkpoint.day if account.checkpoint else date.min, states)
 
 
-def is_billed(step: Step, unposted: Sequence[Posting]) -> bool:
-    """Whether the bills up to and including this step's are as the fold has them."""
-    return not unposted or unposted[0].event.read_date > step.statement.end
+def may_cut(account: CustomerGenerator, step: Step, unposted: Sequence[Posting]) -> bool:
+    """All up to and including this step must be billed as it stands. The bill last stored must stay in sight."""
+    is_billed = not unposted or unposted[0].event.read_date > step.statement.end
+    return is_billed and not _is_past(account.bills[-1].event, step.statement.start)
 
 
 def cut(account: CustomerGenerator, before: Step, step: Step) -> Checkpoint:
@@ -81,12 +82,18 @@ def _needs_older_fold(account: CustomerGenerator, day: date) -> bool:
 def _kept(account: CustomerGenerator, day: date) -> set[str]:
     """By id. An event and its corrections stay or go together, so that none comes back into force."""
     kept = {record.event.id for record in account.records if not _is_past(record.event, day)}
+    # What came after the last bill can still be doubted, whatever its date.
+    kept.update(record.event.id for record in takewhile(_is_no_bill, reversed(account.records)))
     links = [{target, retirer.id} for target, retirer in account.retired_by.items()]
     # Corrections follow their targets, so one pass each way spreads along every chain.
     for link in (*links, *reversed(links)):
         if link & kept:
             kept |= link
     return kept
+
+
+def _is_no_bill(record: Recorded) -> bool:
+    return not isinstance(record.event, BillEvent)
 
 
 def _is_past(event: AnyEvent, day: date) -> bool:

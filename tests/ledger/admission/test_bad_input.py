@@ -81,6 +81,7 @@ REFUSED = [
         "missing",
     ),
     (FEBRUARY | {"tou": {"all": {"delivered_kwh": 10, "received_kwh": 6}}}, "received_kwh", "add up to 6"),
+    (json.dumps(BARE | {"intervals": HOURS})[:-1] + ',"id":"new","account":"A"}', "id", "twice"),
     (BARE | {"intervals": HOURS | {"minutes": 7}}, "intervals.minutes", "divide 60"),
     (BARE | {"intervals": HOURS | {"received_wh": [0]}}, "intervals.received_wh", "needs 696"),
     (BARE | {"intervals": HOURS | {"received_wh": [0, -4]}}, "intervals.received_wh", "value 2 is '-4'"),

@@ -67,22 +67,24 @@ def test_a_correction_falls_back_to_a_checkpoint_that_it_cannot_reach(read_date,
     home.correct(read_date, 500)
     assert starts_on(home.ledger) == start
 
+    home.read(100)
     assert home.billed().balance == sum(statement.total for statement in home.statements)
-    assert starts_on(home.ledger) == "2022-07-01"
+    assert starts_on(home.ledger) == "2023-01-01"
 
 
 def test_a_late_price_or_a_voided_payment_falls_back_as_well():
     home = three_years()
     payment = home.record("PaymentReceived", date="2021-10-05", amount="40.00")
-    home.ledger.rebuild()
+    home.read(100)
+    home.billed()
     home.publish("2023-06-01", surplus_rate="0.07")
+    assert starts_on(home.ledger) == "2023-01-01"
+
+    home.record("Voided", voids=payment)
     assert starts_on(home.ledger) == "2022-07-01"
 
     home.publish("2022-03-01", surplus_rate="0.07")
     assert starts_on(home.ledger) == "2022-01-01"
-
-    home.record("Voided", voids=payment)
-    assert starts_on(home.ledger) == "2021-07-01"
     assert balance_of(loaded(home.ledger)).balance == home.ledger.bills("A").balance
 
 

@@ -33,7 +33,7 @@ class Twins:
         self.both(lambda ledger: ledger.append(events))
 
     def bill(self, through=None):
-        self.both(lambda ledger: (ledger.bill(through=through), ledger.accounts()))
+        self.both(lambda ledger: (ledger.review(), ledger.bill(through=through), ledger.accounts()))
 
 
 def _outcome(step, ledger):
