@@ -1,12 +1,15 @@
 """A run's mail: one PDF, with an envelope for each account."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import msgspec
 
+from ledger.customer_generator import CustomerGenerator
 from ledger.directory import DirectoryEntry, Utility
 from ledger.events import BillEvent
 from ledger.ports import Reader
+from ledger.records import Recorded
 from ledger.storage.application import Store
 from ledger.storage.log import chunked
 from nemledger.accounts.directory import utility
@@ -15,8 +18,10 @@ from nemledger.common import files, partitions
 from nemledger.common.partitions import Progress, Workers
 from nemledger.common.wording import counted
 from nemledger.office.runs import RunId, find_run, written_by
-from nemledger.reports.paper import DEFAULT_DAYS_TO_PAY, Paper, paper_of
+from nemledger.reports.paper import CHARTED, DEFAULT_DAYS_TO_PAY, paper_of
 from nemledger.reports.printing import outdated_days
+from projections.bills.statement_moves import has_every_move
+from projections.cache.checkpoints import recent_accounts
 from tariffs.exact import exact
 
 _ENVELOPES_PER_PART = 100
@@ -39,10 +44,16 @@ class Mail(msgspec.Struct, frozen=True, kw_only=True):
     warnings: list[str]
 
 
-class _Part(msgspec.Struct, frozen=True):
-    """Some envelopes, each by its account and the id of one of its bills."""
+class _Envelope(msgspec.Struct, frozen=True, gc=False):
+    """`position` is that of its first bill, and `since` the first day that it looks back to."""
 
-    bills: list[tuple[str, str]]
+    account: str
+    position: int
+    since: date
+
+
+class _Part(msgspec.Struct, frozen=True):
+    envelopes: list[_Envelope]
     at: int
     run: int
     first: int
@@ -72,11 +83,11 @@ def mail(
 
     at = position(ledger, as_of)
     found = find_run(ledger, run, at)
-    bills = {account: records[0].event.id for account, records in written_by(ledger, found, at)}
-    unaddressed = list(_unaddressed(ledger, sorted(bills)))
-    in_order = ((account, bills[account]) for account in (*sorted(bills.keys() - unaddressed), *unaddressed))
+    envelopes = {name: _envelope(name, records) for name, records in written_by(ledger, found, at)}
+    unaddressed = list(_unaddressed(ledger, sorted(envelopes)))
+    in_order = (envelopes[name] for name in (*sorted(envelopes.keys() - unaddressed), *unaddressed))
     work = [
-        _Part(chunk, at, found.run, 1 + number * _ENVELOPES_PER_PART, len(bills), not one_sided)
+        _Part(chunk, at, found.run, 1 + number * _ENVELOPES_PER_PART, len(envelopes), not one_sided)
         for number, chunk in enumerate(chunked(in_order, _ENVELOPES_PER_PART))
     ]
     outdated: list[str] = []
@@ -94,15 +105,21 @@ def mail(
         *_named(unaddressed, "No address to mail to", "They are at the end of the file. Give each an address"),
         *_named(illegible, "A name or address with letters that cannot be printed", "Spell it in Latin letters"),
         *_named(outdated, "A correction has outdated a bill", "The next run's mail tells the customer"),
-        *sender_warnings(utility(ledger)),
+        *_sender_warnings(utility(ledger)),
     ]
     return Mail(
-        run=found.run, as_of=at, envelopes=len(bills), pages=pages, sha256=digest,
+        run=found.run, as_of=at, envelopes=len(envelopes), pages=pages, sha256=digest,
         unaddressed=unaddressed, outdated=outdated, warnings=warnings,
     )  # fmt: skip
 
 
-def sender_warnings(sender: Utility) -> Iterator[str]:
+def _envelope(account: str, written: list[Recorded]) -> _Envelope:
+    bills = [event for record in written if isinstance(event := record.event, BillEvent)]
+    has_revisions = any(bill.revision > 1 for bill in bills)
+    return _Envelope(account, written[0].position, date.min if has_revisions else bills[0].read_date - CHARTED)
+
+
+def _sender_warnings(sender: Utility) -> Iterator[str]:
     if not (sender.name and sender.address):
         yield "The statements lack the utility's name or address. `nemledger utility set` gives them."
     if sender.days_to_pay is None:
@@ -120,19 +137,28 @@ def _print(ledger: Store, part: _Part) -> _Printed:
     from nemledger.reports.pdf.document import Envelopes, render_mail
     from nemledger.reports.pdf.head import has_illegible_address
 
-    bills, book, sender = dict(part.bills), ledger.rate_book().as_of(part.at), utility(ledger)
-    holders = ledger.directory.entries(bills)
-    papers: dict[str, Paper] = {}
-    outdated = []
-    for account in (whole.as_of(part.at) for whole in ledger.customer_generators(bills)):
-        name = account.account
-        bill = next(record.event for record in reversed(account.bills) if record.event.id == bills[name])
-        assert isinstance(bill, BillEvent)
-        paper = papers[name] = paper_of(account, book, bill, holders.get(name), sender, whole_run=True)
+    book, sender = ledger.rate_book().as_of(part.at), utility(ledger)
+    holders = ledger.directory.entries([each.account for each in part.envelopes])
+    papers, outdated = [], []
+    for envelope in part.envelopes:
+        account, bill = _loaded(ledger, envelope, part.at)
+        paper = paper_of(account, book, bill, holders.get(envelope.account), sender, whole_run=True)
+        papers.append(paper)
         if paper.superseded or outdated_days(account, book, part.at) & {each.event.read_date for each in paper.bills}:
-            outdated.append(name)
-    pdf = render_mail([papers[name] for name in bills], Envelopes(part.run, part.first, part.count, part.both_sides))
-    return _Printed(pdf, outdated, [name for name in bills if has_illegible_address(papers[name].holder)])
+            outdated.append(envelope.account)
+    pdf = render_mail(papers, Envelopes(part.run, part.first, part.count, part.both_sides))
+    return _Printed(pdf, outdated, [paper.holder.account for paper in papers if has_illegible_address(paper.holder)])
+
+
+def _loaded(ledger: Reader, envelope: _Envelope, at: int) -> tuple[CustomerGenerator, BillEvent]:
+    """From a checkpoint, unless that hides a move which the statement must show."""
+    for since in (envelope.since, date.min):
+        (account,) = recent_accounts(ledger, [envelope.account], at, since=since, after=envelope.position - 1)
+        bill = account.records[account.count_at(envelope.position) - 1].event
+        assert isinstance(bill, BillEvent)
+        if has_every_move(account, bill):
+            break
+    return account, bill
 
 
 def _named(accounts: list[str], what: str, cure: str) -> Iterator[str]:

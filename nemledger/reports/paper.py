@@ -22,6 +22,8 @@ from projections.bills.statement_moves import after_turn, turns_of_run
 from tariffs.statement import Statement
 
 DEFAULT_DAYS_TO_PAY = 30
+# Far enough back for twelve monthly bills, and no further.
+CHARTED = timedelta(350)
 _BILLS_CHARTED = 12
 
 
@@ -75,7 +77,10 @@ def paper_of(
     *,
     whole_run: bool = False,
 ) -> Paper:
-    """Of one bill of a whole account or, with `whole_run`, of all that its run issued to the account."""
+    """Of one bill or, with `whole_run`, of all that its run issued to the account.
+
+    The account must have every move of that run, and the year before it. To explain a revision takes all of it.
+    """
     turns = turns_of_run(account, bill)
     place = next(number for number, turn in enumerate(turns) if turn.bill.record.event is bill)
     first, count = (0, len(turns)) if whole_run else (place, place + 1)
@@ -83,7 +88,8 @@ def paper_of(
     moves = [move for turn in shown for move in turn.moves]
     owed, latest = balance_of(then), latest_revisions(account.bills)
     opening = owed.balance - sum(move.amount for move in moves)
-    bills = [_paper_bill(turn.bill, account.as_of(bill.as_of), book, latest[turn.bill.date]) for turn in shown]
+    known = account.with_records(account.records[: account.count_at(bill.as_of)])
+    bills = [_paper_bill(turn.bill, known, book, latest[turn.bill.date]) for turn in shown]
     return Paper(
         holder=holder or DirectoryEntry(account.account),
         utility=utility,
@@ -118,5 +124,5 @@ def _paper_bill(move: Move, account: CustomerGenerator, book: RateBook, latest: 
 
 def _year(account: CustomerGenerator, bills: Sequence[PaperBill]) -> list[Statement]:
     last = max((bill.event.read_date for bill in bills if bill.statement), default=date.min)
-    so_far = [bill for bill in standing_bills(account) if bill.read_date <= last]
+    so_far = [bill for bill in standing_bills(account) if timedelta(0) <= last - bill.read_date <= CHARTED]
     return [statement_of(bill) for bill in so_far[-_BILLS_CHARTED:]]

@@ -26,10 +26,9 @@ class Turn(msgspec.Struct, frozen=True):
 
 def turns_of_run(account: CustomerGenerator, bill: BillEvent) -> list[Turn]:
     """Of the run that issued a bill, by read date."""
-    written = [record for record in account.records if _is_from_a_run(record)]
-    opens = max((record.position for record in written if record.position <= bill.as_of), default=0)
-    closes = bill.as_of
-    for record in (record for record in written if record.position > bill.as_of):
+    before = _end_of_run_before(account, bill)
+    opens, closes = before.position if before else 0, bill.as_of
+    for record in filter(_is_from_a_run, account.records[account.count_at(bill.as_of) :]):
         if isinstance(record.event, BillEvent) and record.event.as_of != bill.as_of:
             break
         closes = record.position
@@ -46,7 +45,17 @@ def after_turn(account: CustomerGenerator, turns: Sequence[Turn], count: int) ->
     closes = max(move.record.position for turn in turns for move in turn.moves)
     later = {move.record.position for turn in turns[count:] for move in turn.moves}
     kept = (record for record in account.records if record.position <= closes and record.position not in later)
-    return CustomerGenerator(account.id, kept)
+    return account.with_records(kept)
+
+
+def has_every_move(account: CustomerGenerator, bill: BillEvent) -> bool:
+    """Whether its checkpoint, if it has one, leaves out nothing that came after the statement before a bill's."""
+    before = _end_of_run_before(account, bill)
+    return not account.checkpoint or bool(before and account.checkpoint.version <= before.originator_version)
+
+
+def _end_of_run_before(account: CustomerGenerator, bill: BillEvent) -> Recorded | None:
+    return next(filter(_is_from_a_run, reversed(account.records[: account.count_at(bill.as_of)])), None)
 
 
 def _places(moves: Sequence[Move], read_dates: Sequence[date]) -> dict[int, int]:

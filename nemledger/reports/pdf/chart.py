@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
-from reportlab.graphics.shapes import Drawing, Line, Rect, String
+from reportlab.platypus import Flowable
 
 from nemledger.common.wording import SHORT_MONTHS
 from nemledger.reports.pdf.style import BLUE, BOLD, INK, MUTED, PALE_BLUE, REGULAR, RULE, SUN, WIDTH
@@ -12,24 +12,39 @@ from tariffs.statement import Statement
 
 _SLOTS = 12
 _LEFT, _BASE, _PLOT, _HEADROOM, _ROW = 66, 48, 60, 12, 11
-_SLOT = (WIDTH - _LEFT) / _SLOTS
+_SLOT, _HEIGHT = (WIDTH - _LEFT) / _SLOTS, _BASE + _PLOT + _HEADROOM
 
 
-def year_chart(year: Sequence[Statement]) -> Any:
-    drawing = Drawing(WIDTH, _BASE + _PLOT + _HEADROOM, initialFontName=REGULAR)
+class YearChart(Flowable):  # type: ignore[misc]
+    """Drawn straight onto the page, which takes a fraction of the time of reportlab's shapes."""
+
+    def __init__(self, year: Sequence[Statement]) -> None:
+        super().__init__()
+        self.year, self.width, self.height = year, WIDTH, _HEIGHT
+
+    def draw(self) -> None:
+        _draw(self.canv, self.year)
+
+
+def _draw(canvas: Any, year: Sequence[Statement]) -> None:
+    aligned = {"start": canvas.drawString, "middle": canvas.drawCentredString, "end": canvas.drawRightString}
 
     def write(x: float, y: float, words: str, anchor: str = "middle", font: str = REGULAR, colour: Any = INK) -> None:
-        size = 5 if anchor == "middle" and len(words) > 9 else 7
-        drawing.add(String(x, y, words, fontName=font, fontSize=size, fillColor=colour, textAnchor=anchor))
+        canvas.setFont(font, 5 if anchor == "middle" and len(words) > 9 else 7)
+        canvas.setFillColor(colour)
+        aligned[anchor](x, y, words)
 
     def box(x: float, y: float, width: float, height: float, colour: Any) -> None:
-        drawing.add(Rect(x, y, width, height, fillColor=colour, strokeColor=None))
+        canvas.setFillColor(colour)
+        canvas.rect(x, y, width, height, stroke=0, fill=1)
 
+    canvas.setLineWidth(0.5)
     top = _round_top(max(max(s.delivered_kwh, s.received_kwh) for s in year))
-    box(_LEFT + (len(year) - 1) * _SLOT, 0, _SLOT, drawing.height, PALE_BLUE)
+    box(_LEFT + (len(year) - 1) * _SLOT, 0, _SLOT, _HEIGHT, PALE_BLUE)
     for step in range(3):
         y = _BASE + _PLOT * step / 2
-        drawing.add(Line(_LEFT, y, WIDTH, y, strokeColor=RULE if step else MUTED, strokeWidth=0.5))
+        canvas.setStrokeColor(RULE if step else MUTED)
+        canvas.line(_LEFT, y, WIDTH, y)
         write(_LEFT - 5, y - 2, f"{top * step // 2:,}", "end", colour=MUTED)
     for row, (name, colour) in enumerate(
         (("Read in", None), ("From the grid", BLUE), ("To the grid", SUN), ("Net", None)), 1
@@ -46,7 +61,6 @@ def year_chart(year: Sequence[Statement]) -> Any:
             write(middle, _BASE - row * _ROW, words, font=BOLD if row == 4 else REGULAR)
         if statement.true_up:
             write(middle, _BASE + _PLOT + 3, "True-up", font=BOLD, colour=BLUE)
-    return drawing
 
 
 def _whole(kwh: Decimal) -> str:

@@ -7,7 +7,7 @@ from reportlab.platypus import KeepTogether, Spacer
 
 from nemledger.common import wording
 from nemledger.reports.pdf import style
-from nemledger.reports.pdf.chart import year_chart
+from nemledger.reports.pdf.chart import YearChart
 from nemledger.reports.pdf.style import AMOUNT_WIDTH, MUTED, WIDTH, heading, ruled, section, text, titles
 from nemledger.reports.text import with_us_dates
 from tariffs.exact import NO_MONEY, dollars
@@ -43,4 +43,4 @@ def true_up(statement: Statement, closed: TrueUp) -> list[Any]:
 
 
 def year(statements: Sequence[Statement]) -> list[Any]:
-    return [KeepTogether([heading("Your energy, bill by bill, in kWh"), year_chart(statements)])] if statements else []
+    return [KeepTogether([heading("Your energy, bill by bill, in kWh"), YearChart(statements)])] if statements else []
