@@ -83,6 +83,7 @@ from nemledger.intake.reconciling.reconcile import ImportReceipt
 from nemledger.intake.tables.options import ColumnOptions
 from nemledger.intake.tables.templates import Template, template
 from nemledger.office.billing import BillingRun, HeldAccount
+from nemledger.parallel_run.findings import Comparison, Difference, LikelyCause, LineDifference, Unmatched
 from nemledger.rate_book.catalogue import ProgramRules, Rule, event_schema, presets
 from nemledger.rate_book.rate_sheets import PublishedVersion, RateSheet
 from nemledger.reports.codes import JOURNAL_CODES
@@ -130,6 +131,7 @@ __all__ = [
     "Carryover",
     "Cause",
     "ColumnOptions",
+    "Comparison",
     "Contrast",
     "ContrastPart",
     "Damaged",
@@ -138,6 +140,7 @@ __all__ = [
     "Demo",
     "Dial",
     "Diff",
+    "Difference",
     "DirectoryEntry",
     "Doubt",
     "DoubtAccepted",
@@ -163,8 +166,10 @@ __all__ = [
     "Intervals",
     "Ledger",
     "LedgerError",
+    "LikelyCause",
     "Line",
     "LineChange",
+    "LineDifference",
     "LoggedEvent",
     "Mail",
     "MeterOptions",
@@ -225,6 +230,7 @@ __all__ = [
     "TimelineEntry",
     "Token",
     "TrueUp",
+    "Unmatched",
     "UsagePoint",
     "Utility",
     "Verification",

@@ -25,7 +25,8 @@ from nemledger.intake.meter import importing as meter_files
 from nemledger.intake.rates import importing as rate_files
 from nemledger.intake.tables import importing as tables
 from nemledger.office import billing, reviewing, runs
-from nemledger.rate_book import catalogue, rate_sheets
+from nemledger.parallel_run import comparing
+from nemledger.rate_book import catalogue, program_file, rate_sheets
 from nemledger.reports import codes, kinds, mailing, printing, register_columns
 
 
@@ -54,6 +55,7 @@ class Ledger(Store):
     accounts = listing.accounts
     rebuild = listing.rebuild
     programs = catalogue.programs
+    program_toml = program_file.program_toml
     rates = rate_sheets.rates
     demo = building.demo
 
@@ -94,6 +96,9 @@ class Ledger(Store):
     import_payments = tables.import_payments
     import_rate = rate_files.import_rate
     import_urdb = rate_files.import_urdb
+    import_program = rate_files.import_program
+    import_export_prices = rate_files.import_export_prices
+    compare = comparing.compare
 
     report = kinds.report
     statement_pdf = printing.statement_pdf

@@ -165,6 +165,11 @@ def preset(name: str) -> Rules:
     return msgspec.structs.replace(rules, minimum_uses_credit=False)
 
 
+def adopted_by(program: str) -> str:
+    """What a rule cites when the utility gave it no clause."""
+    return f"{program} as adopted by the utility"
+
+
 def from_nothing(overrides: RuleOverrides, authority: str) -> Rules:
     """The required rules alone, with no limit, cap or clause of anyone else's."""
     given = overrides.given()

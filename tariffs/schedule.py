@@ -109,3 +109,17 @@ def hour_ranges(hours: set[int]) -> Hours:
     """Those of these hours that lie within a day, as the fewest ranges."""
     runs = (list(run) for is_in, run in groupby(range(24), hours.__contains__) if is_in)
     return tuple((run[0], run[-1] + 1) for run in runs)
+
+
+def each_hour(hours: Hours) -> set[int]:
+    return {hour for opens, closes in hours for hour in range(opens, closes)}
+
+
+def hours_won(season: Season) -> list[tuple[set[int], set[int]]]:
+    """Each period's weekday and weekend hours. The first to claim an hour has it, and the last has what is left."""
+    weekday, weekend = set(range(24)), set(range(24))
+    won = []
+    for period in season.periods[:-1]:
+        won.append((weekday & each_hour(period.weekday_hours), weekend & each_hour(period.weekend_hours)))
+        weekday, weekend = weekday - won[-1][0], weekend - won[-1][1]
+    return [*won, (weekday, weekend)]

@@ -44,11 +44,11 @@ EndsOption = Annotated[
 ]
 
 
-def _column_options(column: Columns = None, default: Defaults = None, ignore: Ignored = None) -> ColumnOptions:
+def column_options(column: Columns = None, default: Defaults = None, ignore: Ignored = None) -> ColumnOptions:
     return ColumnOptions(columns=pairs(column, "--column"), defaults=pairs(default, "--default"), ignore=ignore or ())
 
 
-_table_options = with_groups(storing=storing_options, columns=_column_options, text=text_options)
+_table_options = with_groups(storing=storing_options, columns=column_options, text=text_options)
 
 
 @_table_options

@@ -7,24 +7,39 @@ import typer
 
 from cli.common import output
 from cli.common.options import DEFAULT_DB, Db, Json, open_ledger
-from nemledger import NotFound, ProgramRules, event_schema, presets
+from ledger.storage.engines import IN_MEMORY
+from nemledger import Ledger, NotFound, ProgramRules, event_schema
 
 
 def programs(
     name: Annotated[str | None, typer.Argument(help="Only this program.")] = None,
+    as_toml: Annotated[bool, typer.Option("--toml", help="Print it as a file for `import program`.")] = False,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
-    """Each program's rules, beside the clauses that they come from. Needs no ledger."""
+    """Each program in plain words, and its rules beside the clauses that they come from. Needs no ledger."""
+    if as_toml and name is None:
+        raise typer.BadParameter("Name the program, as in `nemledger programs stockton --toml`.", param_hint="--toml")
     try:
         ledger = open_ledger(db)
     except NotFound:
-        found = presets(name)
+        ledger = Ledger(IN_MEMORY, create=True)
+    with ledger:
+        found, text = ledger.programs(name), ledger.program_toml(name) if as_toml and name else None
+    if text is None:
+        for program in found:
+            (output.print_json if as_json else _show)(program)
+    elif as_json:
+        output.print_json({"program": name, "toml": text})
     else:
-        with ledger:
-            found = ledger.programs(name)
-    for program in found:
-        (output.print_json if as_json else _show)(program)
+        print(text, end="")
+
+
+def show_in_words(program: ProgramRules) -> None:
+    amended = f", as amended from {program.effective}" if program.effective else ""
+    output.heading(f"{program.program}: {program.title}{amended}")
+    for sentence in program.sentences:
+        output.say(sentence, indent=2, wrap=True)
 
 
 def schema(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
@@ -34,17 +49,18 @@ def schema(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
 
 
 def _show(program: ProgramRules) -> None:
-    output.heading(f"{program.program}: {program.title}")
-    if program.effective:
-        output.say(f"As amended from {program.effective} by {program.source}")
-    else:
-        output.say(f"Adopted by {program.source}" if program.source else "A preset, not adopted")
+    show_in_words(program)
+    verb = "Amended" if program.effective else "Adopted"
+    output.say(f"{verb} by {program.source}" if program.source else "A preset, not adopted")
     for rule in program.rules:
         if rule.clause or rule.value:
             output.say(f"{rule.rule} = {_spelled(rule.value)}", indent=2, wrap=True)
             output.say(rule.clause or "our rule: the tariff is silent", indent=6, wrap=True)
-    output.say("Statement lines cite:", indent=2)
-    output.table((), program.line_clauses.items(), indent=6)
+    if program.line_clauses:
+        output.say("Statement lines cite:", indent=2)
+        output.table((), program.line_clauses.items(), indent=6)
+    if program.advice:
+        output.say(program.advice, wrap=True)
     output.say()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from ledger.events import AnyEvent, ProgramAdopted, ProgramAmended, SubmittedEvent
-from tariffs.program import PRESETS, RuleOverrides, Rules, borrowed, from_nothing, overridden, preset
+from tariffs.program import PRESETS, RuleOverrides, Rules, adopted_by, borrowed, from_nothing, overridden, preset
 
 # The fields that are the ledger's to fill in.
 FILLED_IN = ("full_rules", "reaches_open_periods")
@@ -25,7 +25,7 @@ def as_sent(event: AnyEvent) -> AnyEvent:
 
 
 def full_rules(event: ProgramAdopted, replaced: Rules | None = None) -> Rules:
-    overrides, authority = event.rules or RuleOverrides(), f"{event.program} as adopted by the utility"
+    overrides, authority = event.rules or RuleOverrides(), adopted_by(event.program)
     base = event.based_on or event.program
     rules = preset(base) if base in PRESETS else from_nothing(overrides, authority)
     if base != event.program:

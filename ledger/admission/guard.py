@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from ledger.admission.cautions import cautions
 from ledger.admission.invariants import account as account_rules
 from ledger.admission.invariants import book as book_rules
 from ledger.admission.invariants import corrections
@@ -49,6 +50,8 @@ class Guard:
             old = {v.key for v in book_rules.violations(self._book_before)}
             yield from self._blame(self._book, (v for v in book_rules.violations(self._book) if v.key not in old))
             bystanders = self._users_of_what_was_taken_away()
+            for caution in (each for record in self._book_news for each in cautions(record.event)):
+                self._warn(caution)
         for account in accounts:
             bystanders.discard(account.account)
             yield from self._account_problems(account)

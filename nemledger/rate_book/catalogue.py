@@ -1,5 +1,6 @@
 """What the ledger understands: the programs' rules with their clauses, and the schema of the events."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -8,10 +9,17 @@ import msgspec
 from ledger.errors import NotFound, quoted, suggestion
 from ledger.events import SubmittedEvent
 from ledger.ports import Reader
+from ledger.rate_book import RateBook
+from nemledger.rate_book.program_words import minimum_spends_credit, sentences
 from tariffs.program import PRESETS, Rules, preset
 
 _DECIMAL = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 _NOT_RULES = ("title", "clauses")
+_AMEND_THE_MINIMUM = (
+    "Under this program a minimum charge uses up a customer's credit and is then charged as well. To keep the credit, "
+    "amend {} with the rule minimum_uses_credit = false: append a ProgramAmended, or import a file with an "
+    "[[amendments]] table. It applies from each account's next settlement period after its effective date."
+)
 
 
 class Rule(msgspec.Struct, frozen=True):
@@ -23,7 +31,10 @@ class Rule(msgspec.Struct, frozen=True):
 
 
 class ProgramRules(msgspec.Struct, frozen=True):
-    """`source` is the event that adopted or amended it, from `effective` on. A preset has neither."""
+    """`source` is the event that adopted or amended it, from `effective` on. A preset has neither.
+
+    `sentences` say the rules in plain words, and `advice` what the utility should amend.
+    """
 
     program: str
     title: str
@@ -31,6 +42,8 @@ class ProgramRules(msgspec.Struct, frozen=True):
     effective: date | None
     rules: list[Rule]
     line_clauses: dict[str, str]
+    sentences: tuple[str, ...] = ()
+    advice: str | None = None
 
 
 def presets(name: str | None = None) -> list[ProgramRules]:
@@ -40,13 +53,21 @@ def presets(name: str | None = None) -> list[ProgramRules]:
 
 def programs(ledger: Reader, name: str | None = None) -> list[ProgramRules]:
     """Each version of each adopted program, then the presets that have not been adopted."""
-    adopted = ledger.rate_book().programs
-    described = [
-        _described(version.name, version.rules, version.source, version.effective if number else None)
-        for versions in adopted.values()
-        for number, version in enumerate(versions)
-    ]
-    return _chosen(described + [each for each in presets() if each.program not in adopted], name)
+    book = ledger.rate_book()
+    return _chosen([*adopted_programs(book), *(each for each in presets() if each.program not in book.programs)], name)
+
+
+def adopted_programs(book: RateBook) -> Iterator[ProgramRules]:
+    for versions in book.programs.values():
+        for number, version in enumerate(versions):
+            rules = version.rules
+            described = _described(version.name, rules, version.source, version.effective if number else None)
+            # With a clause, the utility chose the rule. Without, it is the first release's.
+            is_outdated = minimum_spends_credit(rules) and "minimum_uses_credit" not in rules.clauses
+            advice = (
+                _AMEND_THE_MINIMUM.format(quoted(version.name)) if is_outdated and version is versions[-1] else None
+            )
+            yield msgspec.structs.replace(described, advice=advice)
 
 
 def event_schema() -> dict[str, Any]:
@@ -76,7 +97,7 @@ def _described(name: str, rules: Rules, source: str | None, effective: date | No
     values |= {"netting": rules.netting_in_force, "exports": rules.exports_in_force}
     listed = [Rule(rule, value, rules.clauses.get(rule)) for rule, value in values.items()]
     lines = {kind: clause for kind, clause in rules.clauses.items() if kind not in values}
-    return ProgramRules(name, rules.title, source, effective, listed, lines)
+    return ProgramRules(name, rules.title, source, effective, listed, lines, tuple(sentences(rules)))
 
 
 def _chosen(described: list[ProgramRules], name: str | None) -> list[ProgramRules]:

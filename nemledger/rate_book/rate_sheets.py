@@ -12,7 +12,7 @@ from ledger.ports import Reader
 from ledger.records import Recorded
 from nemledger.accounts.moments import When, position
 from tariffs.exact import dollars, exact, figure
-from tariffs.schedule import DemandCharge, FixedCharge, Hours, Period, Rider, Schedule, Season, hour_ranges
+from tariffs.schedule import DemandCharge, FixedCharge, Rider, Schedule, Season, each_hour, hour_ranges, hours_won
 
 _BASES = {
     "billed": "per billed kWh",
@@ -106,24 +106,25 @@ def _season_title(season: Season, following: Season) -> str:
 
 
 def _fixed(charge: FixedCharge) -> Iterator[SheetRow]:
+    per = f"per installed kW and {charge.per}" if charge.per_kw else f"per {charge.per}"
     if charge.amount is not None:
-        yield charge.label, "", dollars(charge.amount), f"per {charge.per}"
+        yield charge.label, "", dollars(charge.amount), per
     unit = "amps of service" if charge.by == "service_amps" else "kWh a day"
     for band, extent in zip(charge.bands, _extents([band.up_to for band in charge.bands], unit), strict=True):
-        yield charge.label, extent, dollars(band.amount), f"per {charge.per}"
+        yield charge.label, extent, dollars(band.amount), per
 
 
 def _energy(season: Season, tiers_per: str) -> Iterator[SheetRow]:
-    for period in season.periods:
-        label = f"Energy, {period.name}"
-        hours = _hours_won(period, season.periods) if len(season.periods) > 1 else ""
+    for period, won in zip(season.periods, hours_won(season), strict=True):
+        label, rest = f"Energy, {period.name}", "all other hours" if len(season.periods) > 1 else ""
+        hours = rest if period is season.periods[-1] else _week(*won)
         extents = _extents([tier.up_to_kwh for tier in period.tiers], f"kWh a {tiers_per}")
         for tier, extent in zip(period.tiers, extents, strict=True):
             yield label, "; ".join(filter(None, (hours, extent))), dollars(tier.price), "per kWh"
 
 
 def _demand(charge: DemandCharge) -> Iterator[SheetRow]:
-    hours = _week(_each_hour(charge.weekday_hours), _each_hour(charge.weekend_hours)) if charge.is_timed else "any hour"
+    hours = _week(each_hour(charge.weekday_hours), each_hour(charge.weekend_hours)) if charge.is_timed else "any hour"
     hours += f", averaged over {charge.window_minutes} minutes" if charge.window_minutes else ""
     if charge.price is not None:
         yield charge.label, hours, dollars(charge.price), "per kW"
@@ -142,17 +143,6 @@ def _extents(limits: Sequence[Decimal | None], unit: str) -> Iterator[str]:
         yield f"{', '.join(words)} {unit}" if words else ""
 
 
-def _hours_won(period: Period, periods: Sequence[Period]) -> str:
-    """The first period to claim an hour has it, and the last has those that none claims."""
-    if period is periods[-1]:
-        return "all other hours"
-    earlier = periods[: periods.index(period)]
-    return _week(
-        _each_hour(period.weekday_hours).difference(*(_each_hour(other.weekday_hours) for other in earlier)),
-        _each_hour(period.weekend_hours).difference(*(_each_hour(other.weekend_hours) for other in earlier)),
-    )
-
-
 def _week(weekday: set[int], weekend: set[int]) -> str:
     days = [("every day", weekday)] if weekday == weekend else [("weekdays", weekday), ("weekends", weekend)]
     said = [
@@ -161,7 +151,3 @@ def _week(weekday: set[int], weekend: set[int]) -> str:
         if hours
     ]
     return "; ".join(said) or "no hours: registers only"
-
-
-def _each_hour(hours: Hours) -> set[int]:
-    return {hour for opens, closes in hours for hour in range(opens, closes)}

@@ -1,5 +1,6 @@
 """An office upgrades. Its ledger, stored by an earlier release, must go on saying what it said."""
 
+import io
 import json
 from pathlib import Path
 from typing import get_args
@@ -87,3 +88,13 @@ def test_the_files_that_it_imported_are_duplicates(old, run, monkeypatch):
         receipt = run(*arguments, "--json", "--db", old).json
 
         assert (receipt["appended"], receipt["duplicates"] > 0) == (0, True), arguments
+
+
+def test_a_program_with_the_first_rule_of_the_minimum_is_told_how_to_amend_it(old):
+    amendment = b"[[amendments]]\neffective = 2030-01-01\nrules.minimum_uses_credit = false\n"
+    with Ledger(old) as ledger:
+        assert "minimum_uses_credit = false" in ledger.programs("riverside")[-1].advice
+        assert ledger.programs("stockton")[-1].advice is None
+
+        assert ledger.import_program(io.BytesIO(ledger.program_toml("riverside").encode() + amendment)).appended == 1
+        assert [each.advice for each in ledger.programs("riverside")[-2:]] == [None, None]

@@ -12,7 +12,7 @@ DateOrder = Literal["mdy", "dmy", "ymd"]
 
 _LONGEST = 60
 _MONTH_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:n]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for n in (3, 4, len(name))}
+MONTH_NUMBERS = {name[:n]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for n in (3, 4, len(name))}
 A_MONTH = f"(?:{'|'.join(name[:3] for name in _MONTH_NAMES.split())})[a-z]*"
 A_WEEKDAY = "(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*"
 _WEEKDAY = re.compile(rf"^{A_WEEKDAY}\.?,? +")
@@ -135,7 +135,7 @@ def _date(year: str, month: str, day: str) -> date | None:
         return None
     century = 0 if len(year) == 4 else 1900 if year >= "70" else 2000
     try:
-        return date(century + int(year), _MONTHS.get(month) or int(month), int(day))
+        return date(century + int(year), MONTH_NUMBERS.get(month) or int(month), int(day))
     except ValueError:
         return None
 

@@ -1,25 +1,24 @@
 """Store what a file says about the rate book: once, and over what is stored only when told to."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import nullcontext
-from decimal import Decimal
+from datetime import date
 from typing import Any
 
 import msgspec
 from msgspec.structs import replace
 
-from ledger.admission.filling import FILLED_IN
 from ledger.admission.parsing import parse
 from ledger.errors import Problem, Refused, quoted
 from ledger.events import PeakDemandDeclared, ProgramAdopted, ProgramAmended, RateBookEvent, RatePublished
 from ledger.ports import Writer
 from ledger.rate_book import RateBook
-from nemledger.accounts.appending import Receipt, append_numbered
-from tariffs.exact import exact, tidy
-
-_NOT_CONTENT = ("type", "id", "actor", "reason", "replaces", *FILLED_IN)
-_DIFFERENCES_SHOWN = 6
+from nemledger.accounts.appending import Receipt, append_numbered, rehearse
+from nemledger.common.wording import counted
+from nemledger.intake.rates.content import content_of, differences
+from nemledger.rate_book.catalogue import ProgramRules, adopted_programs
+from tariffs.exact import exact
 
 
 class Draft(msgspec.Struct, frozen=True):
@@ -28,6 +27,7 @@ class Draft(msgspec.Struct, frozen=True):
     event: RateBookEvent
     file: str | None
     line: int | None = None
+    needs_program: bool = False
 
 
 class Proposal(msgspec.Struct, frozen=True):
@@ -36,15 +36,24 @@ class Proposal(msgspec.Struct, frozen=True):
 
 
 class RateReceipt(Receipt, frozen=True):
-    """`events` are those that were appended or, after a dry run, would be."""
+    """`events` are those that were appended or, after a dry run, would be. `programs` are the rules they result in."""
 
     events: tuple[RateBookEvent, ...] = ()
+    programs: tuple[ProgramRules, ...] = ()
 
 
 def checked(fields: Mapping[str, Any]) -> RateBookEvent:
     event = parse({**fields, "id": "draft"})
     assert isinstance(event, RateBookEvent)
     return event
+
+
+def export_prices_draft(
+    program: str | None, effective: date, prices: Mapping[str, Any], file: str | None = None, reason: str | None = None
+) -> Draft:
+    """With no program, they are for the ledger's only one that has export prices."""
+    fields = {"program": program or "?", "effective": effective, "export_prices": prices, "reason": reason}
+    return Draft(checked({"type": "ProgramPricesPublished", **fields}), file, needs_program=program is None)
 
 
 @exact
@@ -63,8 +72,12 @@ def publish(
         except Refused as refused:
             problems = [_placed(each, plan.new[each.line - 1]) if each.line else each for each in refused.problems]
             raise type(refused)(problems, refused.more) from None
+        ids = {event.id for event in events if isinstance(event, (ProgramAdopted, ProgramAmended))}
+        book = rehearse(ledger, enumerate(events, 1)).book if dry_run and ids else ledger.rate_book()
+    programs = tuple(each for each in adopted_programs(book) if each.source in ids)
     warnings = (*proposal.warnings, *plan.warnings, *stored.warnings)
-    return RateReceipt(stored.appended, len(proposal.drafts) - stored.appended, stored.position, warnings, events)
+    duplicates = len(proposal.drafts) - stored.appended
+    return RateReceipt(stored.appended, duplicates, stored.position, warnings, events, programs)
 
 
 def subject(event: RateBookEvent) -> str:
@@ -89,17 +102,20 @@ class _Plan:
                 self._stored.setdefault(subject(record.event), []).append(record.event)
 
     def add(self, draft: Draft) -> None:
-        event, about, content = draft.event, subject(draft.event), _content(draft.event)
+        if draft.needs_program:
+            self._add_to_the_only_program(draft)
+            return
+        event, about, content = draft.event, subject(draft.event), content_of(draft.event)
         seen = self._seen.setdefault(about, [])
         if twins := _rivals(event, seen):
-            if _content(twins[-1]) != content:
+            if content_of(twins[-1]) != content:
                 self._refuse(draft, f"the file gives {about} twice, and differently", "Keep one, or change its date")
             return
         seen.append(event)
         rivals = _rivals(event, self._stored.get(about, []))
         live = next((rival for rival in reversed(rivals) if rival.id in self._book.live), None)
         if live is None:
-            withdrawn = next((rival for rival in reversed(rivals) if _content(rival) == content), None)
+            withdrawn = next((rival for rival in reversed(rivals) if content_of(rival) == content), None)
             if withdrawn and not self._correct:
                 self.warnings.append(
                     f"{about} was stored as {withdrawn.id} and is no longer in force. "
@@ -107,26 +123,42 @@ class _Plan:
                 )
             else:
                 self._append(draft, after=withdrawn)
-        elif (before := _content(live)) != content:
-            differences = _differences(before, content)
+        elif changes := differences(live, event):
             if self._correct:
-                self.warnings.append(f"{about} replaces {live.id}: {differences}. The next billing run revises bills.")
+                self.warnings.append(f"{about} replaces {live.id}: {changes}. The next billing run revises bills.")
                 self._append(replace(draft, event=replace(event, replaces=live.id)), after=live)
             else:
-                later = "use [[amendments]]" if isinstance(event, ProgramAdopted) else "give a later effective date"
-                cure = f"If what is stored is wrong, add --correct. For a change from a later day, {later}"
-                self._refuse(draft, f"{about} is already stored as {quoted(live.id, 200)}: {differences}", cure)
+                self._refuse(draft, f"{about} is already stored as {quoted(live.id, 200)}: {changes}", _cure(event))
+
+    def _add_to_the_only_program(self, draft: Draft) -> None:
+        programs = self._book.programs.items()
+        names = [name for name, own in programs if any(each.rules.exports == "export_prices" for each in own)]
+        if len(names) == 1:
+            self.add(Draft(replace(draft.event, program=names[0]), draft.file, draft.line))
+            return
+        message = f"it has export prices, which belong to a program, and {counted(len(names), 'program')} can use them"
+        cure = "Say whose they are with --program" if names else 'First import a program with exports = "export_prices"'
+        is_of_a_rate = any(isinstance(event, RatePublished) for events in self._seen.values() for event in events)
+        self._refuse(draft, message, cure + (". To take the rate alone, give --ignore sell" if is_of_a_rate else ""))
 
     def _append(self, draft: Draft, after: RateBookEvent | None) -> None:
         """The id covers what came before, so that going back to an earlier content is a new event."""
         event = draft.event
-        hashed = msgspec.json.encode([_content(event), after.id if after else None], order="sorted")
+        hashed = msgspec.json.encode([content_of(event), after.id if after else None], order="sorted")
         name = event.rate if isinstance(event, RatePublished) else event.program
         parts = (_kind(event), name[:100], getattr(event, "effective", None), hashlib.sha256(hashed).hexdigest()[:12])
         self.new.append(replace(draft, event=replace(event, id="/".join(str(part) for part in parts if part))))
 
     def _refuse(self, draft: Draft, message: str, cure: str) -> None:
         self.problems.append(_placed(Problem(message=message, cure=cure), draft))
+
+
+def _cure(event: RateBookEvent) -> str:
+    later = "use [[amendments]]" if isinstance(event, ProgramAdopted) else "give a later effective date"
+    cure = f"If what is stored is wrong, add --correct. For a change from a later day, {later}"
+    if getattr(event, "export_prices", None):
+        return f"{cure}. A program has one set of export prices at a time, so rates with two sets need two programs"
+    return cure
 
 
 def _placed(problem: Problem, draft: Draft) -> Problem:
@@ -148,33 +180,5 @@ def _settings(event: RateBookEvent) -> set[str]:
         return set(event.rules.given())
     if _kind(event) != "prices":
         return {"everything"}
-    given = {path.partition(".")[0] for path in _content(event)} - {"program", "effective"}
+    given = {path.partition(".")[0] for path in content_of(event)} - {"program", "effective"}
     return {"surplus" if name.startswith("surplus") else name for name in given}
-
-
-def _content(event: RateBookEvent) -> dict[str, str]:
-    """Every value by its path, in one spelling, so that 1.10 equals 1.1."""
-    fields = msgspec.to_builtins(event, builtin_types=[Decimal])
-    return {path: value for name in fields if name not in _NOT_CONTENT for path, value in _leaves(name, fields[name])}
-
-
-def _leaves(path: str, value: Any) -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            yield from _leaves(f"{path}.{key}", inner)
-    elif isinstance(value, (list, tuple)) and value and isinstance(value[0], dict):
-        for number, inner in enumerate(value):
-            yield from _leaves(f"{path}[{number}]", inner)
-    else:
-        yield path, f"{tidy(value):f}" if isinstance(value, Decimal) else msgspec.json.encode(value).decode()
-
-
-def _differences(before: dict[str, str], after: dict[str, str]) -> str:
-    said = [
-        f"{path.removeprefix('schedule.')} was {before.get(path, 'not given')[:80]} "
-        f"and is now {after.get(path, 'not given')[:80]}"
-        for path in before | after
-        if before.get(path) != after.get(path)
-    ]
-    more = len(said) - _DIFFERENCES_SHOWN
-    return "; ".join(said[:_DIFFERENCES_SHOWN]) + (f"; and {more} more" if more > 0 else "")

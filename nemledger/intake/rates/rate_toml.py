@@ -8,19 +8,17 @@ import msgspec
 
 from ledger.admission.diagnosis import MAX_DEPTH
 from ledger.errors import Problem, Refused, quoted, refusal, suggestion
-from ledger.events import RateBookEvent, RatePublished
 from nemledger.common.sources import Source
 from nemledger.intake.cells.times import whole_hour
-from nemledger.intake.rates.publishing import Draft, Proposal, checked, subject
+from nemledger.intake.rates.publishing import Draft, Proposal, checked
 from nemledger.intake.rates.toml_text import KeyLines, parse_toml
 from nemledger.intake.rates.whole_text import whole_text
-from tariffs.exact import dollars, exact
-from tariffs.program import RuleOverrides
+from tariffs.exact import exact
+from tariffs.program import PRESETS, RuleOverrides
 from tariffs.schedule import Schedule
 
 MAX_TOML_BYTES = 2**20
 MAX_ENTRIES = 2000
-_DEAREST_LIKELY_KWH = 3
 
 # Programs come first, as a person would read the log.
 _TABLES = {
@@ -31,7 +29,10 @@ _TABLES = {
     "peaks": "PeakDemandDeclared",
 }
 _SCHEDULE_KEYS = Schedule.__struct_fields__
-_RATE_KEYS = ("rate", "effective", "schedule", "actor", "reason", *_SCHEDULE_KEYS)
+_RATE_KEYS = ("rate", "effective", "schedule", *_SCHEDULE_KEYS)
+_RULE_KEYS = RuleOverrides.__struct_fields__
+_PROGRAM_KEYS = ("program", "based_on", "rules", *_RULE_KEYS)
+_SIGNATURE = ("actor", "reason")
 _LEDGERS_KEYS = ("id", "type", "replaces")
 _RULES_WITH_AN_OFF = {
     field.name for field in msgspec.structs.fields(RuleOverrides) if type(None) in get_args(field.type)
@@ -47,7 +48,11 @@ def read_rate_toml(
     entries = list(reader.entries(reader.folded(parse_toml(text))))
     rates = [fields for kind, _, fields in entries if kind == "RatePublished"]
     if not entries and not reader.problems:
-        raise refusal("it holds no rate, program or price", "Start a rate with [[seasons]]", file=text.file)
+        raise refusal(
+            "it holds no rate, program or price",
+            'Start a rate with [[seasons]], or a program with program = "NAME"',
+            file=text.file,
+        )
     if len(entries) > MAX_ENTRIES:
         raise refusal(f"it has over {MAX_ENTRIES:,} entries", "Split it into several files", file=text.file)
     if not rates and (rate is not None or effective) and not reader.problems:
@@ -56,22 +61,7 @@ def read_rate_toml(
     drafts = [draft for entry in entries if (draft := reader.draft(*entry, flags))]
     if reader.problems:
         raise Refused(reader.problems[:100], more=len(reader.problems) > 100)
-    return Proposal(drafts, text.warnings + [doubt for draft in drafts for doubt in _doubts(draft.event)][:100])
-
-
-def _doubts(event: RateBookEvent) -> Iterator[str]:
-    """Slips that make a valid schedule and a wrong bill."""
-    for season in event.schedule.seasons if isinstance(event, RatePublished) else ():
-        last = season.periods[-1]
-        for period in season.periods:
-            place = f"{subject(event)}, period {quoted(period.name)}"
-            if (last.weekday_hours or last.weekend_hours) and not (period.weekday_hours or period.weekend_hours):
-                yield (
-                    f"{place}: it has no hours, and those that no period claims go to the last, {quoted(last.name)}. "
-                    "If they are this period's, list it last."
-                )
-            if (price := max(tier.price for tier in period.tiers)) > _DEAREST_LIKELY_KWH:
-                yield f"{place}: {dollars(price)} a kWh is very high. Prices are in dollars, so 15 cents is 0.15."
+    return Proposal(drafts, text.warnings)
 
 
 class _Reader:
@@ -86,12 +76,12 @@ class _Reader:
         )
 
     def folded(self, value: Any, path: str = "", depth: int = 0) -> Any:
-        """Keys in lower case, but for the names that a utility gives its own surplus prices."""
+        """Keys in lower case, but for the names that a utility gives its own prices."""
         if depth > MAX_DEPTH:
             raise refusal(f"it is nested over {MAX_DEPTH} deep", "Check the brackets", file=self._file)
         if isinstance(value, list):
             return [self.folded(inner, f"{path}[{number}]", depth + 1) for number, inner in enumerate(value)]
-        if not isinstance(value, dict) or path.endswith(".surplus_candidates"):
+        if not isinstance(value, dict) or path.endswith((".surplus_candidates", ".by_period")):
             return value
         table = {}
         for key, inner in value.items():
@@ -103,33 +93,44 @@ class _Reader:
         return table
 
     def entries(self, document: dict[str, Any]) -> Iterator[tuple[str, str, dict[str, Any]]]:
-        """Each event's type, path and fields. A rate may stand at the top, outside any table."""
+        """Each event's type, path and fields. A program and a rate may stand at the top, outside any table."""
+        signature = {key: document[key] for key in _SIGNATURE if key in document}
+        program = {key: value for key, value in document.items() if key in _PROGRAM_KEYS}
+        named = {"program": program["program"]} if "program" in program else {}
+        # A name with no rules adopts a preset. Any other says only whose amendments and prices follow.
+        if program != named or str(program.get("program")) in PRESETS or (named and len(document) == 1):
+            yield "ProgramAdopted", "", signature | program
         for name, kind in _TABLES.items():
-            found = document.get(name, [])
+            found, inherited = document.get(name, []), {} if name in ("programs", "rates") else named
             if isinstance(found, dict):
-                yield kind, name, found
+                yield kind, name, inherited | found
             elif isinstance(found, list) and all(isinstance(entry, dict) for entry in found):
-                yield from ((kind, f"{name}[{number}]", entry) for number, entry in enumerate(found))
+                yield from ((kind, f"{name}[{number}]", inherited | entry) for number, entry in enumerate(found))
             else:
                 self._add(name, "this is not a table", f"Start each entry with [[{name}]]")
-        known = [*_TABLES, *_RATE_KEYS]
+        known = [*_TABLES, *_RATE_KEYS, *_SIGNATURE, *(_PROGRAM_KEYS if program else ["program"])]
         for key in [key for key in document if key not in known][:100]:
             self._add(key, "there is no such key", f"{suggestion(key, known)}The keys here are {', '.join(known)}")
         if own := {key: value for key, value in document.items() if key in _RATE_KEYS}:
-            yield "RatePublished", "", own
+            yield "RatePublished", "", signature | own
 
     def draft(self, kind: str, path: str, given: dict[str, Any], flags: dict[str, Any]) -> Draft | None:
         before = len(self.problems)
         fields = dict(given)
         for key in [key for key in _LEDGERS_KEYS if key in fields]:
             self._add(f"{path}.{key}", "the import sets this", "Leave it out. To replace what is stored, use --correct")
+        beside = [key for key in given if key in _RULE_KEYS] if kind in ("ProgramAdopted", "ProgramAmended") else []
+        if beside and "rules" not in given:
+            fields["rules"] = {key: fields.pop(key) for key in beside}
         if isinstance(rules := fields.get("rules"), dict):
             # TOML has no null.
             fields["rules"] = {k: None if v is False and k in _RULES_WITH_AN_OFF else v for k, v in rules.items()}
         if kind == "RatePublished":
             self._take_flags(path, fields, flags)
             if "schedule" not in fields:
-                own = {key: fields.pop(key) for key in given if key in _SCHEDULE_KEYS or key not in _RATE_KEYS}
+                own = {
+                    key: fields.pop(key) for key in given if key in _SCHEDULE_KEYS or key not in _RATE_KEYS + _SIGNATURE
+                }
                 fields["schedule"] = own
         if len(self.problems) > before:
             return None
@@ -138,8 +139,9 @@ class _Reader:
         except Refused as refused:
             for problem in refused.problems:
                 field = problem.field or ""
-                if "schedule" not in given:
-                    field = field.removeprefix("schedule.")
+                holder, _, inner = field.partition(".")
+                if inner and holder in ("schedule", "rules") and holder not in given:
+                    field = inner
                 self._add(f"{path}.{field}", problem.message, _cure_in_toml(problem, path))
         return None
 
@@ -166,6 +168,8 @@ def _cure_in_toml(problem: Problem, path: str) -> str:
     if problem.message == "there is no such field" and key in _SCHEDULE_KEYS:
         where = "straight under [[rates]]" if path else "above the file's first table"
         return f"A key belongs to the table above it, and this one is the whole rate's. Move it {where}"
+    if problem.message == "there is no such field" and key in _RULE_KEYS:
+        return "A key belongs to the table above it, and this one is a rule. Move it up beside the program's name"
     if problem.cure.startswith("Expected `array`, got `object`"):
         return "This is a list. Give its heading double brackets, or put its value in [ ]"
     return problem.cure.replace("type, ", "").replace("id, actor, reason, replaces, ", "actor, reason, ")

@@ -1,4 +1,4 @@
-"""A rate from OpenEI's Utility Rate Database (URDB), as a `RatePublished`."""
+"""A rate from OpenEI's Utility Rate Database (URDB), as a `RatePublished` and any export prices."""
 
 from collections.abc import Collection, Sequence
 from datetime import date
@@ -8,11 +8,12 @@ import msgspec
 
 from ledger.errors import Refused, quoted, refusal
 from nemledger.common.sources import Source
-from nemledger.intake.rates.publishing import Draft, Proposal, checked
+from nemledger.intake.rates.publishing import Draft, Proposal, checked, export_prices_draft
 from nemledger.intake.rates.urdb_file import chosen_rate
 from nemledger.intake.rates.urdb_record import Record, folded
 from nemledger.intake.rates.urdb_screening import screen
 from nemledger.intake.rates.urdb_seasons import Tiers, Year, seasons
+from nemledger.intake.rates.urdb_selling import sell_rates
 from nemledger.intake.rates.urdb_structures import MONTHS, Structure, check_demand_unit, read_structure
 from nemledger.intake.rates.whole_text import whole_text
 from tariffs.exact import ZERO, dollars, exact, tidy
@@ -35,6 +36,7 @@ def read_urdb(
     period_names: Sequence[str] = (),
     holidays: Sequence[date] = (),
     encoding: str | None = None,
+    program: str | None = None,
 ) -> Proposal:
     if tiers not in (None, "shared", "separate"):
         raise refusal(f"{quoted(tiers)} is not valid here", "Use shared or separate", field="--tiers")
@@ -44,12 +46,12 @@ def read_urdb(
         cure = "Check that this is a URDB rate, and that the API was asked for detail=full"
         raise refusal("the rate has no energy prices", cure, field="energyratestructure", file=text.file)
     screen(record, effective)
-    fixed, minimums, year = _fixed(record), _minimums(record), _year(record)
-    in_seasons = seasons(record, year, tiers, period_names) if year else ()
+    fixed, minimums, year = _fixed(record), _minimums(record), _year(record, sells_are_wanted=program is not None)
+    in_seasons = seasons(record, year, tiers, period_names) if year else []
     if record.problems or year is None:
         raise Refused(record.problems)
     schedule = Schedule(
-        seasons=in_seasons,
+        seasons=tuple(season for season, _ in in_seasons),
         fixed=fixed,
         tiers_per=year.energy.limits_per,
         holidays=tuple(sorted(set(holidays))),
@@ -59,10 +61,17 @@ def read_urdb(
     )
     fields = {"rate": rate, "effective": effective, "schedule": schedule, "reason": _provenance(record)}
     try:
-        event = checked({"type": "RatePublished", **fields})
+        drafts = [Draft(checked({"type": "RatePublished", **fields}), text.file)]
+        # A rate with one season gives it no name.
+        prices = {f"{each.name}/{name}".lstrip("/"): sold[name] for each, sold in in_seasons for name in sold}
+        if prices:
+            drafts.append(
+                export_prices_draft(program, effective, {"by_period": prices}, text.file, _provenance(record))
+            )
+            record.warn("sell", f"from {effective} these are the program's only export prices, on every rate")
     except Refused as refused:
         raise Refused(msgspec.structs.replace(problem, file=text.file) for problem in refused.problems) from None
-    return Proposal([Draft(event, text.file)], text.warnings + record.warnings)
+    return Proposal(drafts, text.warnings + record.warnings)
 
 
 def _provenance(record: Record) -> str:
@@ -72,12 +81,12 @@ def _provenance(record: Record) -> str:
     return f"From the Utility Rate Database{': ' if names else ''}{names}{ignored}"
 
 
-def _year(record: Record) -> Year | None:
+def _year(record: Record, sells_are_wanted: bool) -> Year | None:
     energy = read_structure(record, "energyratestructure", "energyweekdayschedule", "energyweekendschedule")
     flat = _demand(record, "flatdemandunit", "flatdemandstructure", "flatdemandmonths")
     timed = _demand(record, "demandrateunit", "demandratestructure", "demandweekdayschedule", "demandweekendschedule")
     window, fuel = _window(record) if flat or timed else None, _fuel(record)
-    return Year(energy, flat, timed, fuel, window) if energy else None
+    return Year(energy, flat, timed, fuel, window, sell_rates(record, energy, sells_are_wanted)) if energy else None
 
 
 def _demand(record: Record, unit: str, name: str, *schedules: str) -> Structure | None:

@@ -81,9 +81,12 @@ class Record:
         if len(self.warnings) < _MAX_PROBLEMS:
             self.warnings.append(f"{self.spelled(path)}: {warning}.")
 
+    def ignores(self, name: str) -> bool:
+        return name in self._ignore
+
     def cannot_price(self, name: str, what: str, unless: str, path: str | None = None) -> None:
         """Refused, unless a person has said that it does not apply."""
-        if name not in self._ignore:
+        if not self.ignores(name):
             cure = f"If {unless}, import the rest with --ignore {self.spelled(name)}"
             self.refuse(path or name, f"{what}, which nemledger cannot price", cure)
         elif name not in self.ignored:

@@ -39,6 +39,7 @@ _UNPRICED = {
 _SOUNDS_LIKE_MONEY = re.compile(
     r"charge|rate|fee|price|cost|tax|adj|rider|ratchet|credit|discount|rebate|demand|minimum|percent|sell|[$%¢]", re.I
 )
+_NETTING = {"net billing instantaneous": "none", "buy all sell all": "gross"}
 _NOTES_SHOWN = 5
 
 
@@ -75,12 +76,9 @@ def screen_unknown(record: Record, name: str, value: Any, path: str | None = Non
 
 def _screen_export_rules(record: Record) -> None:
     rules = record.text("dgrules")
-    if rules.lower() == "net billing instantaneous":
-        record.warn(
-            "dgrules",
-            f"the rate is meant for {rules}, but the account's program decides how exports are credited. "
-            'A program with carry = "none" bills that way',
-        )
+    if netting := _NETTING.get(rules.lower()):
+        warning = f"the rate is meant for {rules}, but the account's program decides how exports are credited"
+        record.warn("dgrules", f'{warning}. A program with netting = "{netting}" bills that way')
     elif rules.lower() not in ("", "net metering"):
         record.cannot_price("dgrules", f"it asks for {quoted(rules)}", "the account's program is to credit exports")
 

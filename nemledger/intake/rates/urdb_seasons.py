@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Literal
 
 import msgspec
+from msgspec.structs import replace
 
 from ledger.errors import quoted
 from nemledger.common.wording import SHORT_MONTHS
 from nemledger.intake.rates.urdb_record import Record
 from nemledger.intake.rates.urdb_structures import HOURS, MONTHS, Ladder, Structure
+from tariffs.exact import ZERO
 from tariffs.schedule import DemandCharge, DemandTier, Hours, Period, Season, Tier, hour_ranges
 
 Tiers = Literal["shared", "separate"]
@@ -21,18 +24,23 @@ class Year(msgspec.Struct, frozen=True):
     timed_demand: Structure | None
     fuel: Sequence[Decimal]
     window_minutes: int | None
+    sells: dict[int, Decimal]
 
 
-def seasons(record: Record, year: Year, tiers: Tiers | None, period_names: Sequence[str]) -> tuple[Season, ...]:
+def seasons(
+    record: Record, year: Year, tiers: Tiers | None, period_names: Sequence[str]
+) -> list[tuple[Season, dict[str, Decimal]]]:
+    """Each with its periods' sell rates."""
     names = _given_names(record, year.energy, period_names) if period_names else _names_by_price(year.energy)
     months = [_month(record, year, month, names[month], tiers) for month in range(MONTHS)]
-    starts = [month for month in range(MONTHS) if months[month] != months[month - 1]]
+    sold = [{name: year.sells[period] for period, name in own.items() if period in year.sells} for own in names]
+    starts = [month for month in range(MONTHS) if (months[month], sold[month]) != (months[month - 1], sold[month - 1])]
     if not starts:
-        return (months[0],)
-    return tuple(
-        msgspec.structs.replace(months[first], starts=f"{first + 1:02}-01", name=_season_name(first, following - 1))
+        return [(months[0], sold[0])]
+    return [
+        (replace(months[first], starts=f"{first + 1:02}-01", name=_season_name(first, following - 1)), sold[first])
         for first, following in zip(starts, [*starts[1:], starts[0]], strict=True)
-    )
+    ]
 
 
 def _season_name(first: int, last: int) -> str:
@@ -48,13 +56,20 @@ def _names_by_price(energy: Structure) -> list[dict[int, str]]:
     months: list[dict[int, str]] = [{} for _ in energy.months]
     # A period keeps the name that it has in the month with the most periods.
     for month in sorted(range(MONTHS), key=lambda month: -len(set(energy.months[month]))):
-        ranked = sorted(set(energy.months[month]), key=lambda period: (-energy.ladders[period][0][0], period))
+        ranked = sorted(set(energy.months[month]), key=partial(_rank, energy, month))
         between = ["mid-peak" if rank == 1 else f"mid-peak {rank}" for rank in range(1, len(ranked) - 1)]
         kept = {known[period] for period in ranked if period in known}
         for period, by_rank in zip(ranked, ["peak", *between, "off-peak"] if ranked[1:] else ["all"], strict=True):
             name = known.setdefault(period, f"period {period}" if by_rank in kept else by_rank)
             months[month][period] = f"period {period}" if name in months[month].values() else name
     return months
+
+
+def _rank(energy: Structure, month: int, period: int) -> tuple[Decimal, Decimal, int]:
+    """Of two periods with one price, the first is the one whose hours cost more over the year."""
+    slots = [slot for slot, owner in enumerate(energy.months[month]) if owner == period]
+    yearly = sum((energy.ladders[other[slot]][0][0] for other in energy.months for slot in slots), ZERO)
+    return -energy.ladders[period][0][0], -yearly / len(slots), period
 
 
 def _given_names(record: Record, energy: Structure, given: Sequence[str]) -> list[dict[int, str]]:
@@ -101,7 +116,7 @@ def _demand(year: Year, month: int, registers: dict[tuple[Hours, Hours], str]) -
             register = registers.get((weekday, weekend)) if len(periods) > 1 else None
             charge = _charge(f"Demand, {register or f'period {period}'}", timed.ladders[period], year)
             if len(periods) > 1:
-                charge = msgspec.structs.replace(charge, weekday_hours=weekday, weekend_hours=weekend, period=register)
+                charge = replace(charge, weekday_hours=weekday, weekend_hours=weekend, period=register)
             charges.append(charge)
     # A free charge would still hold every read that has no demand.
     return tuple(charge for charge in charges if charge.price or any(tier.price for tier in charge.tiers))

@@ -23,10 +23,14 @@ Ladder = list[tuple[Decimal, Decimal | None]]
 
 
 class Structure(msgspec.Struct, frozen=True):
-    """`months` holds, for each month, the period of 24 weekday hours and then of 24 weekend hours."""
+    """`months` holds, for each month, the period of 24 weekday hours and then of 24 weekend hours.
+
+    `sells` has the sell rate of each tier of each period, where it states one.
+    """
 
     ladders: dict[int, Ladder]
     months: list[list[int]]
+    sells: dict[int, list[Decimal | None]]
     limits_per: Per = "month"
 
 
@@ -49,12 +53,12 @@ def read_structure(record: Record, name: str, *schedules: str) -> Structure | No
     if unused := sorted(set(range(len(periods))) - used):
         record.warn(name, f"no hour of the year is in period {', '.join(map(str, unused))}, so no bill will use it")
     reader = _Ladders(record, is_energy=name.startswith("energy"))
-    ladders = {number: reader.ladder(f"{name}[{number}]", periods[number]) for number in sorted(used)}
+    ladders = {number: reader.ladder(f"{name}[{number}]", periods[number], number) for number in sorted(used)}
     if len(reader.limits_per) > 1:
         record.refuse(name, "some limits are in 'kWh' and some in 'kWh daily'", "Give them all in one unit")
     if len(record.problems) > before or not all(ladders.values()):
         return None
-    return Structure(ladders, months, next(iter(reader.limits_per), "month"))
+    return Structure(ladders, months, reader.sells, next(iter(reader.limits_per), "month"))
 
 
 def _points_past_the_first(schedule: Any) -> bool:
@@ -93,9 +97,9 @@ class _Ladders:
     def __init__(self, record: Record, is_energy: bool) -> None:
         self._record, self._is_energy = record, is_energy
         self.limits_per: set[Per] = set()
-        self._has_met_sell = False
+        self.sells: dict[int, list[Decimal | None]] = {}
 
-    def ladder(self, path: str, period: Any) -> Ladder:
+    def ladder(self, path: str, period: Any, index: int) -> Ladder:
         record = self._record
         if isinstance(period, dict) and (keys := [key for key in period if folded(key).endswith("tiers")]):
             for key in sorted(period.keys() - {keys[0]}):
@@ -113,6 +117,7 @@ class _Ladders:
             limit = self._limit(f"{place}.max", tier.get("max"), below, is_last=number == len(tiers) - 1)
             self._check_unit(f"{place}.unit", tier.get("unit", unit), has_limit=limit is not None)
             ladder.append((self._price(place, tier), limit))
+            self.sells.setdefault(index, []).append(record.number(f"{place}.sell", tier.get("sell")))
         return ladder
 
     def _fields(self, place: str, tier: dict[str, Any]) -> dict[str, Any]:
@@ -129,14 +134,10 @@ class _Ladders:
         if "rate" not in tier:
             cure = 'Add its price from the tariff. If it is really free, write "rate": 0'
             record.refuse(f"{place}.rate", "the tier has no rate", cure)
-        rate, adj, sell = (record.number(f"{place}.{key}", tier.get(key)) or ZERO for key in ("rate", "adj", "sell"))
+        rate, adj = (record.number(f"{place}.{key}", tier.get(key)) or ZERO for key in ("rate", "adj"))
         price = rate + adj
         if not 0 <= price <= MAX_PRICE:
             record.refuse(f"{place}.rate", f"with adj it is {quoted(price)}, not 0 to {MAX_PRICE:,}", _FROM_THE_TARIFF)
-        if sell and sell != price and not self._has_met_sell:
-            self._has_met_sell = True
-            what = f"exports have a sell rate of their own, {quoted(sell)} against {quoted(price)}"
-            record.cannot_price("sell", what, "the account's program is to credit exports", f"{place}.sell")
         return price
 
     def _limit(self, place: str, given: Any, below: Decimal, is_last: bool) -> Decimal | None:

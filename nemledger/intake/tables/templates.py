@@ -37,6 +37,10 @@ Sample Bakery,400 Example Ave,Anytown,CA,90000,PO Box 7,Anytown,CA,90000-0007
         00417,2024-07-18,25.00,CHK-1041
         00417,2024-07-18,25.00,CHK-1042
     """,
+    "bills": """
+        account,read_date,total,fixed,energy,rider
+        00417,2024-07-01,37.52,10.00,25.73,1.79
+    """,
 }
 TEMPLATE_KINDS = tuple(_SAMPLES)
 
@@ -52,7 +56,7 @@ class Template(msgspec.Struct, frozen=True):
 
 
 def template(kind: str) -> Template:
-    """`opening` goes in with `import_accounts`, and `dials` and `tou` with `import_reads`."""
+    """`opening` goes in with `import_accounts`, and `dials` and `tou` with `import_reads`. `bills` is for `compare`."""
     if kind not in _SAMPLES:
         known = ", ".join(TEMPLATE_KINDS)
         raise NotFound(f"There is no template {quoted(kind)}. {suggestion(kind, _SAMPLES)}The kinds are {known}.")

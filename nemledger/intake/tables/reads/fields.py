@@ -36,6 +36,15 @@ _OTHER_WORDS = {
 _MEANINGS = {word: meaning for meaning, words in _OTHER_WORDS.items() for word in words.split(",")} | _DIRECTION_WORDS
 _REGISTERS = {key: name for word, name in _DIRECTION_WORDS.items() for key in (word, f"{word}kwh", f"kwh{word}")}
 _REGISTERS |= {"d": "delivered", "r": "received"}
+READ_DATE = spelled(
+    Field("end", "date"),
+    "end date, to, to date, date to, through, thru, until, period end, period to, service end, service to, "
+    "service end date, billing end, billing end date, billing period end, bill end, bill end date, read end, "
+    "read date, reading date, date read, read on, meter read date, current read date, present read date, "
+    "current reading date, end read date, thru date, through date, date thru, date through, service thru, "
+    "service through, period thru, period through, curr read date",
+    "date, current date",
+)
 _PLAIN = {
     **IN_EVERY_TABLE,
     **spelled(
@@ -45,15 +54,7 @@ _PLAIN = {
         "bill start date, read start, previous read date, prev read date, prior read date, last read date, "
         "previous date, prev date, prior date, previous reading date, start read date",
     ),
-    **spelled(
-        Field("end", "date"),
-        "end date, to, to date, date to, through, thru, until, period end, period to, service end, service to, "
-        "service end date, billing end, billing end date, billing period end, bill end, bill end date, read end, "
-        "read date, reading date, date read, read on, meter read date, current read date, present read date, "
-        "current reading date, end read date, thru date, through date, date thru, date through, service thru, "
-        "service through, period thru, period through, curr read date",
-        "date, current date",
-    ),
+    **READ_DATE,
     **spelled(ENDS),
     **spelled(Field("days", "number"), "billing days, service days, days of service, number of days, days billed"),
     **spelled(Field("meter", "key"), "meter name, mtr"),

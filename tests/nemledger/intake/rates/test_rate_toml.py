@@ -191,17 +191,6 @@ def test_a_slip_is_refused_with_its_place_and_cure(old, new, said):
         events(RATE.replace(old, new))
 
 
-def test_slips_that_leave_the_schedule_valid_are_warned_of():
-    def warnings(text):
-        return read_rate_toml(typed(text)).warnings
-
-    hours = "weekday_hours = [[16, 21]]\n"
-
-    assert warnings(RATE) == []
-    assert "$30.00 a kWh is very high" in warnings(RATE.replace("0.30", "30"))[0]
-    assert "period 'peak': it has no hours" in warnings(RATE.replace(hours, "") + hours)[0]
-
-
 def test_flags_fill_in_what_the_file_leaves_out_and_may_not_contradict_it():
     flags = {"rate": "R", "effective": date(2024, 1, 1)}
 

@@ -12,6 +12,7 @@ from nemledger import Refused
 from nemledger.intake.rates import urdb
 from nemledger.intake.rates.urdb import read_urdb
 from tests.nemledger.intake.rates.urdb_rates import SUMMER, everything, flat, grid, two_periods
+from tests.office import refusal_of
 from tests.support import interconnected, read
 
 DAY = date(2024, 1, 1)
@@ -165,12 +166,11 @@ def test_several_rates_in_a_reply_need_a_label():
 @pytest.mark.parametrize(
     ("key", "rate"),
     [
-        ("sell", flat({"rate": 0.12, "sell": 0.04})),
         ("max", flat({"rate": 0.12, "max": 1000})),
         ("wildfireFund", flat(wildfireFund=0.006)),
         ("surcharge", flat(surcharge="see sheet 4")),
         ("extra", flat({"rate": 0.12, "extra": 0.01})),
-        ("dgrules", flat(dgrules="Buy All Sell All")),
+        ("dgrules", flat(dgrules="Net Billing Hourly")),
         ("country", flat(country="MEX")),
         ("demandratchetpercentage", flat(demandratchetpercentage=[0] * 11 + [0.8])),
         ("lookbackpercent", flat(lookbackpercent=0.6, lookbackrange=11)),
@@ -187,6 +187,57 @@ def test_what_cannot_be_priced_is_refused_by_name_until_a_person_leaves_it_out(k
     assert settled.drafts[0].event.reason.endswith(f"Ignored on request: {key.lower()}")
     assert settled.drafts[0].event.schedule.seasons == schedule(flat(**DEMAND) if "window" in key else flat()).seasons
     assert key in settled.warnings[0]
+
+
+def test_periods_with_one_price_in_winter_are_named_by_their_hours_as_in_summer():
+    def period(month, hour):
+        return 3 * (month in SUMMER) + (2 if 16 <= hour < 19 else 1 if 12 <= hour < 22 else 0)
+
+    prices = [[{"rate": price}] for price in (0.1, 0.2, 0.2, 0.1, 0.2, 0.3)]
+    seasons = schedule(flat(energyratestructure=prices, energyweekdayschedule=grid(period))).seasons
+
+    assert [(each.periods[0].name, each.periods[0].weekday_hours) for each in seasons] == [("peak", ((16, 19),))] * 2
+
+
+def net_billing(name="solar"):
+    rules = {"title": "Net billing", "timezone": "UTC", "netting": "none", "exports": "export_prices"}
+    rules |= {"carry": "none", "settlement": "none", "surplus": "none"}
+    return {"type": "ProgramAdopted", "id": name, "program": name, "rules": rules}
+
+
+def test_sell_rates_become_the_export_prices_of_the_only_program_that_has_them(ledger):
+    by_season = grid(lambda month, hour: int(month in SUMMER))
+    periods = [[{"rate": 0.12, "sell": 0.04}], [{"rate": 0.12, "sell": 0.09}]]
+    rate = flat(energyratestructure=periods, energyweekdayschedule=by_season, energyweekendschedule=by_season)
+    ledger.append([net_billing()])
+    ledger.import_urdb(saved(rate), rate="R", effective=DAY)
+    reads = [read("2024-05-01", "2024-06-01", 100, 200), read("2024-06-01", "2024-07-01", 100, 200)]
+    ledger.append([interconnected(date="2024-05-01", program="solar"), *reads])
+
+    assert [each.total for each in ledger.statements("A").statements] == [12 - 8, 12 - 18]
+    assert ledger.import_urdb(saved(rate), rate="R", effective=DAY).duplicates == 2
+
+
+def test_sell_rates_wait_to_be_told_whose_they_are(ledger):
+    def imported(**options):
+        return ledger.import_urdb(saved(flat({"rate": 0.12, "sell": 0.04})), rate="R", effective=DAY, **options)
+
+    assert "--ignore sell" in refusal_of(imported)
+    assert imported(ignore=["sell"], dry_run=True).appended == 1
+    ledger.append([net_billing("one"), net_billing("two")])
+    assert "--program" in refusal_of(imported)
+
+    prices = imported(program="two").events[1]
+    assert (prices.program, prices.export_prices.by_period) == ("two", {"all": Decimal("0.04")})
+
+
+def test_a_sell_rate_is_never_guessed():
+    unsold = proposal(two_periods([{"rate": 0.1}], [{"rate": 0.3, "sell": 0.08}]))
+    tiered = flat({"rate": 0.12, "sell": 0.04, "max": 500}, {"rate": 0.15, "sell": 0.02})
+
+    assert list(unsold.drafts[1].event.export_prices.by_period) == ["peak"]
+    assert "has no sell rate" in unsold.warnings[0]
+    assert "changes with the tier" in refusal(tiered)
 
 
 def test_zeros_and_a_sell_rate_at_the_retail_price_change_no_bill():
