@@ -17,6 +17,7 @@ from ledger.errors import Refused, refusal
 from ledger.events import Event
 from ledger.ports import Reader, Writer
 from ledger.storage.application import Store
+from nemledger.accounts.looking import doubts_of
 from nemledger.common.logs import log
 from tariffs.exact import exact
 
@@ -65,17 +66,19 @@ def append_numbered(
     recorded_by: str | None = None,
     expected_versions: Mapping[str, int] | None = None,
     dry_run: bool = False,
+    is_import: bool = False,
 ) -> Receipt:
+    """An import is warned of its doubts however long it is."""
     if dry_run:
         batch = rehearse(ledger, events, expected_versions)
-        return Receipt(batch.position - batch.start, batch.duplicates, batch.start, tuple(batch.warnings))
-    author = author_or_system_user(recorded_by)
-    with closing(Parsed(events)) as parsed, ledger.writing():
-        batch = Batch(ledger, parsed, Author(ledger, author), today())
-        batch.submit(expected_versions)
-    receipt = Receipt(batch.position - batch.start, batch.duplicates, batch.position, tuple(batch.warnings))
-    log("appended", appended=receipt.appended, duplicates=receipt.duplicates, position=receipt.position)
-    return receipt
+    else:
+        author = author_or_system_user(recorded_by)
+        with closing(Parsed(events)) as parsed, ledger.writing():
+            batch = Batch(ledger, parsed, Author(ledger, author), today())
+            batch.submit(expected_versions)
+        log("appended", appended=batch.position - batch.start, duplicates=batch.duplicates, position=batch.position)
+    warnings = (*batch.warnings, *doubts_of(ledger, batch, however_long=is_import))
+    return Receipt(batch.position - batch.start, batch.duplicates, batch.start if dry_run else batch.position, warnings)
 
 
 @exact

@@ -16,6 +16,7 @@ from ledger.ports import Reader
 from ledger.rate_book import RateBook
 from ledger.records import RATE_BOOK
 from nemledger.accounts.appending import Numbered, numbered, rehearse
+from nemledger.accounts.looking import doubts_of
 from nemledger.accounts.moments import When, position
 from nemledger.accounts.replaying import load, no_such_account
 from nemledger.common.sources import Source
@@ -23,7 +24,6 @@ from nemledger.dispute.changes import Cause, StatementChange, causes_of, compare
 from nemledger.dispute.descriptions import events_by_id
 from nemledger.dispute.phrases import count, signed
 from nemledger.intake.events.json_lines import EventFile
-from nemledger.intake.plausibility import doubts
 from projections.bills.issued import balance_of
 from projections.bills.postings import postings
 from projections.bills.runs import is_write_off
@@ -83,9 +83,7 @@ def rehearsed_diff(stored: CustomerGenerator, batch: Batch, book: RateBook) -> D
     """`book` is the batch's own, which a caller with many accounts builds once."""
     before = stored.as_of(batch.start)
     after = before.extended(record for record in batch.staged.values() if record.originator_id == stored.id)
-    kept = [read for read in after.reads if read.id not in batch.staged]
-    warnings = doubts(after, kept, [read for read in after.reads if read.id in batch.staged])
-    found = msgspec.structs.replace(_diff(after, book, batch.start, batch.start), warnings=tuple(warnings))
+    found = _diff(after, book, batch.start, batch.start)
     if not (found.statements and before.bills):
         return found
     forgiven = _to_write_off(after, book, batch.start) - _to_write_off(before, batch.book_before, batch.start)
@@ -101,13 +99,13 @@ def _what_if(ledger: Reader, account: str, events: Numbered, warnings: Iterable[
     stored, streams = ledger.customer_generator(account), [record.originator_id for record in batch.staged.values()]
     if not stored.records and stored.id not in streams:
         raise no_such_account(ledger, account)
-    warnings = [*warnings, *batch.warnings]
+    warnings = [*warnings, *batch.warnings, *doubts_of(ledger, batch)]
     if batch.duplicates:
         warnings.append(f"Left out as already in the ledger: {count(batch.duplicates, 'event')}.")
     if others := sum(stream not in (stored.id, RATE_BOOK) for stream in streams):
         warnings.append(f"Checked, and not shown: {count(others, 'event')} of other accounts.")
     found = rehearsed_diff(stored, batch, batch.book)
-    return msgspec.structs.replace(found, warnings=(*warnings, *found.warnings))
+    return msgspec.structs.replace(found, warnings=tuple(warnings))
 
 
 def _diff(account: CustomerGenerator, book: RateBook, start: int, end: int) -> Diff:

@@ -12,6 +12,7 @@ from ledger.events import AnyEvent
 from ledger.ports import Reader, Writer
 from ledger.records import RATE_BOOK, account_of, account_stream
 from nemledger.accounts.appending import Receipt, append_numbered, numbered, rehearse
+from nemledger.accounts.looking import doubts_of
 from nemledger.accounts.moments import position
 from nemledger.common.partitions import Progress
 from nemledger.dispute.descriptions import describe, events_by_id
@@ -57,16 +58,14 @@ def preview(ledger: Reader, events: Iterable[Submission], *, progress: Progress 
     known = events_by_id(book)
     effects: list[AccountEffect] = []
     diffs: list[Diff] = []
-    warnings = list(batch.warnings)
     for done, name in enumerate(names, 1):
         account = ledger.customer_generator(name)
         found = rehearsed_diff(account, batch, book)
-        warnings += found.warnings
         if account.id in named:
             known |= events_by_id(account)
         if account.id in named or found.statements or not same_hold(found.hold_before, found.hold_after):
             effects.append(AccountEffect(name, found.change, len(found.statements), found.hold_after))
-            diffs += [msgspec.structs.replace(found, warnings=())] if len(diffs) < MAX_DIFFS else []
+            diffs += [found] if len(diffs) < MAX_DIFFS else []
         if progress:
             progress(done, len(names))
     return Preview(
@@ -77,7 +76,7 @@ def preview(ledger: Reader, events: Iterable[Submission], *, progress: Progress 
         diffs=diffs,
         duplicates=batch.duplicates,
         position=batch.start,
-        warnings=tuple(warnings),
+        warnings=(*batch.warnings, *doubts_of(ledger, batch)),
     )
 
 

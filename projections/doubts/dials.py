@@ -1,36 +1,56 @@
 """Doubts about the dial readings that a read keeps as evidence."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ledger.events import Dial, MeterRead
 from projections.doubts.doubt import Finding
 from projections.doubts.paces import Pace
-from projections.doubts.words import CORRECT_OR_ACCEPT
+from projections.doubts.words import CORRECT_OR_ACCEPT, kwh
 from tariffs.exact import figure
 
 _ADVICE = f"Check the readings against the meter. {CORRECT_OR_ACCEPT}"
 
 
-def dial_faults(pace: Pace, others: Sequence[Pace]) -> Iterator[Finding]:
+def dial_faults(pace: Pace, others: Sequence[Pace], wanted: Collection[str]) -> Iterator[Finding]:
     """Energy between where one read leaves a dial and the next takes it up is billed twice, or never."""
     read = pace.read
     if not read.dials:
         return
     for other in others:
-        # A jump is told of the later read, unless that one is settled.
+        # A jump is told of the later read, if that is among those being looked at.
         if other.read.end == read.start:
             yield from _jumps(other.read, read)
-        elif other.read.start == read.end and other.is_settled:
+        elif other.read.start == read.end and other.read.id not in wanted and not other.is_accepted:
             yield from _jumps(read, other.read)
-    for dial in read.dials:
-        if dial.digits and dial.register != "net" and 0 < 2 * (dial.previous - dial.current) < 10**dial.digits:
-            # A slip of the pen, such as 490 after 500, looks like almost a whole turn.
-            counted = (dial.current - dial.previous + 10**dial.digits) * dial.multiplier
-            detail = (
-                f"From {figure(dial.previous)} to {figure(dial.current)} was taken as most of a turn of the dial, "
-                f"{figure(counted)} kWh."
-            )
-            yield Finding("dials", detail, _ADVICE, float(counted))
+    yield from (_long_way_round(dial) for dial in read.dials if _has_slipped_back(dial))
+    for register, billed in zip(("delivered", "received"), pace.kwh, strict=True):
+        yield from _disagreement([dial for dial in read.dials if dial.register == register], billed)
+
+
+def _has_slipped_back(dial: Dial) -> bool:
+    """A slip of the pen, such as 490 after 500, looks like almost a whole turn."""
+    return bool(dial.digits and dial.register != "net" and 0 < dial.previous - dial.current < 10**dial.digits / 2)
+
+
+def _long_way_round(dial: Dial) -> Finding:
+    readings = f"From {figure(dial.previous)} to {figure(dial.current)}"
+    detail = f"{readings} was taken as most of a turn of the dial, {kwh(_counted(dial))}."
+    return Finding("dials", detail, _ADVICE, _counted(dial))
+
+
+def _disagreement(dials: Sequence[Dial], billed: float) -> Iterator[Finding]:
+    """Dials are never billed from, so nothing else holds a read's kWh to them."""
+    counting = [dial for dial in dials if dial.period is None] or dials
+    counted = sum(map(_counted, counting))
+    # A dial shows whole units.
+    if dials and abs(counted - billed) > sum(float(dial.multiplier) for dial in counting):
+        detail = f"The {dials[0].register} dial counted {kwh(counted)}, and the read says {kwh(billed)}."
+        yield Finding("dials", detail, _ADVICE, billed - counted)
+
+
+def _counted(dial: Dial) -> float:
+    turn = 10**dial.digits if dial.digits and dial.current < dial.previous else 0
+    return float((dial.current - dial.previous + turn) * dial.multiplier)
 
 
 def _jumps(before: MeterRead, after: MeterRead) -> Iterator[Finding]:
@@ -50,8 +70,7 @@ def _jumps(before: MeterRead, after: MeterRead) -> Iterator[Finding]:
                 f"On {after.start} the {dial.register} dial's multiplier changes from {figure(old.multiplier)} "
                 f"to {figure(dial.multiplier)}, and the meter does not."
             )
-            moved = (dial.current - dial.previous) * (dial.multiplier - old.multiplier)
-            yield Finding("dials", detail, _ADVICE, float(moved))
+            yield Finding("dials", detail, _ADVICE, _counted(dial) * float(1 - old.multiplier / dial.multiplier))
 
 
 def _name(dial: Dial) -> tuple[str | None, str | None, str]:

@@ -10,14 +10,18 @@ from projections.doubts.neighbours import Neighbours
 from projections.doubts.paces import Levels, Pace
 from projections.doubts.words import CORRECT_OR_ACCEPT, kwh, measured
 
-# A level is far off beyond this many spreads, but never under the first factor and always over the second.
-_SPREADS, _NEVER_FAR, _ALWAYS_FAR = 4.0, log(2.2), log(4.5)
-# A change that has lasted since a settled read is the account's new way.
-_LIKE_THE_LAST = log(1.5)
-# A multiplier moves both channels the same way, which weather seldom does.
-_BOTH_SCALED, _SCALED_SPREADS = log(1.5), 3.5
-# How much better a read must fit with its channels swapped back, in squared spreads.
-_BETTER_SWAPPED, _SWAPPED_FIT = 6.0, 3.0
+# A channel is far off from the first of these factors. From the second, only an acceptance makes it usual.
+_FAR, _VERY_FAR = log(2.8), log(4.5)
+# A home that uses more exports less, and a slip moves one channel alone. So the other's move excuses this share.
+_EXCUSED = 0.5
+# Small exports multiply in a sunny month. A rise of less than this many hours a day at full power is weather.
+_SUNNY_HOURS_A_DAY = 0.8
+# A level this near to one that the account has had is its way.
+_ALIKE = log(1.5)
+# A multiplier moves both channels the same way, which weather seldom does: each by this much, and both together.
+_EACH_SCALED, _BOTH_SCALED = log(1.3), log(2.7)
+# Channels look swapped if their ratio is off by this much, and by under this share of that once they are swapped back.
+_RATIO_OFF, _OFF_WHEN_SWAPPED_BACK = log(1.8), 0.55
 _FIRST_READ_FAR = log(5)
 _NET_FACTOR, _NET_HOURS_A_DAY = 2, 3
 _FEWEST_KWH = 20
@@ -36,11 +40,10 @@ def _swapped(pace: Pace, usual: Expected) -> Finding | None:
     delivered, received = pace.kwh
     if abs(delivered - received) < _FEWEST_KWH or not pace.is_whole:
         return None
-    misfit = _misfit(pace.levels, usual)
-    if misfit < _BETTER_SWAPPED:
+    off, swapped_back = _ratio_off(pace.levels, usual), _ratio_off(pace.levels_of(received, delivered), usual)
+    if off < _RATIO_OFF * usual.widening or swapped_back > _OFF_WHEN_SWAPPED_BACK * off:
         return None
-    swapped_back = _misfit(pace.levels_of(received, delivered), usual)
-    if misfit - swapped_back < _BETTER_SWAPPED or misfit < _SWAPPED_FIT * swapped_back:
+    if abs(sum(pace.levels) - sum(usual.levels)) > _FAR or _has_firm_precedent(pace, usual):
         return None
     detail = f"{measured(pace)} look swapped: {_both_expected(pace, usual)}."
     advice = f"Check which register is which, and the meter's wiring. {CORRECT_OR_ACCEPT}"
@@ -49,11 +52,9 @@ def _swapped(pace: Pace, usual: Expected) -> Finding | None:
 
 def _scaled(pace: Pace, usual: Expected) -> Finding | None:
     use, exports = pace.levels[0] - usual.levels[0], pace.levels[1] - usual.levels[1]
-    if use * exports <= 0 or min(abs(use), abs(exports)) < _BOTH_SCALED or not pace.is_whole:
+    if use * exports <= 0 or min(abs(use), abs(exports)) < max(_EACH_SCALED, abs(use + exports) / 4):
         return None
-    if abs(use + exports) < _SCALED_SPREADS * max(usual.spreads) or abs(use - exports) > abs(use + exports) / 2:
-        return None
-    if _lasts(pace, usual, 0) and _lasts(pace, usual, 1):
+    if abs(use + exports) < _BOTH_SCALED * usual.widening or not pace.is_whole or _has_firm_precedent(pace, usual):
         return None
     should_be = pace.kwh_at(*usual.levels)
     times = _times(sum(pace.kwh), sum(should_be))
@@ -70,11 +71,14 @@ def _far(pace: Pace, usual: Expected) -> Finding | None:
 
 
 def _far_in(channel: int, pace: Pace, usual: Expected) -> Finding | None:
-    off = pace.levels[channel] - usual.levels[channel]
-    if abs(off) < min(max(_NEVER_FAR, _SPREADS * usual.spreads[channel]), _ALWAYS_FAR):
+    off, other = (pace.levels[each] - usual.levels[each] for each in (channel, 1 - channel))
+    unexplained = abs(off) - (_EXCUSED * min(abs(other), _FAR) if off * other < 0 else 0)
+    if unexplained < _FAR * usual.widening and abs(off) < _VERY_FAR:
         return None
     was, should_be = pace.kwh[channel], pace.kwh_at(*usual.levels)[channel]
-    if abs(was - should_be) < _FEWEST_KWH or _lasts(pace, usual, channel):
+    if abs(was - should_be) < _FEWEST_KWH or _has_precedent(pace, usual, channel):
+        return None
+    if channel and 0 < was - should_be < _SUNNY_HOURS_A_DAY * float(pace.service.capacity_kw) * pace.days:
         return None
     check: Check = "unusual_exports" if channel else "unusual_use"
     direction, noun = ("received", "exports") if channel else ("delivered", "use")
@@ -110,16 +114,22 @@ def _unusual_net(pace: Pace, others: Sequence[Pace]) -> Finding | None:
     return Finding("unusual_use", detail, f"Look for a slipped digit or sign. {CORRECT_OR_ACCEPT}", net - usual)
 
 
-def _misfit(levels: Levels, usual: Expected) -> float:
-    use, exports = (levels[0] - usual.levels[0]) / usual.spreads[0], (levels[1] - usual.levels[1]) / usual.spreads[1]
-    return use * use + exports * exports
+def _ratio_off(levels: Levels, usual: Expected) -> float:
+    return abs(levels[0] - levels[1] - usual.levels[0] + usual.levels[1])
 
 
-def _lasts(pace: Pace, usual: Expected, channel: int) -> bool:
-    """A bill vouches for a moderate change, and only an acceptance for a great one."""
+def _has_precedent(pace: Pace, usual: Expected, channel: int) -> bool:
+    """A bill vouches for a moderate change. A great one needs an acceptance, or the same a year ago."""
     level = pace.levels[channel]
-    is_like_the_last = usual.previous is not None and abs(level - usual.previous[channel]) < _LIKE_THE_LAST
-    return is_like_the_last and (usual.is_previous_accepted or abs(level - usual.levels[channel]) < _ALWAYS_FAR)
+    is_moderate = abs(level - usual.levels[channel]) < _VERY_FAR
+    alike = (each for each in usual.precedents if abs(level - each.levels[channel]) < _ALIKE)
+    return any(each.is_firm or is_moderate for each in alike)
+
+
+def _has_firm_precedent(pace: Pace, usual: Expected) -> bool:
+    """In both channels at once."""
+    firm = (each.levels for each in usual.precedents if each.is_firm)
+    return any(abs(pace.levels[0] - use) + abs(pace.levels[1] - exports) < _ALIKE for use, exports in firm)
 
 
 def _times(was: float, should_be: float) -> str:

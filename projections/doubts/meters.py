@@ -7,7 +7,7 @@ from statistics import median
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
 from projections.doubts.doubt import Finding
-from projections.doubts.paces import Pace
+from projections.doubts.paces import Pace, a_year_before
 from projections.doubts.words import CORRECT_OR_ACCEPT, kwh, measured
 from tariffs.exact import figure
 
@@ -36,8 +36,10 @@ def standstill(pace: Pace, earlier: Sequence[Pace]) -> Finding | None:
     if pace.days < _FEWEST_DAYS_OF_NOTHING or pace.read.net_only:
         return None
     if not any(pace.kwh):
-        return _nothing_counted(pace, earlier)
-    return _repeated(pace, earlier) or _exports_stopped(pace, earlier)
+        return None if _is_seasonal(pace, earlier, 0) else _nothing_counted(pace, earlier)
+    if pace.kwh[1] or _is_seasonal(pace, earlier, 1):
+        return _repeated(pace, earlier)
+    return _exports_stopped(pace, earlier) or _repeated(pace, earlier)
 
 
 def unlisted_meter(pace: Pace, earlier: Sequence[Pace]) -> Finding | None:
@@ -46,7 +48,7 @@ def unlisted_meter(pace: Pace, earlier: Sequence[Pace]) -> Finding | None:
     if pace.is_production or (meter in listed if listed else pace.is_alone or _was_read(meter, earlier)):
         return None
     which = f"Meter {quoted(meter)}" if meter else "A read with no meter name"
-    detail = f"{which} is not among the account's meters. Its {measured(pace)} are added to any others of those days."
+    detail = f"{which} is not among the account's meters. Reads of the same days are added up: {measured(pace)}."
     advice = "If it repeats another read, void it. If not, list the meter on the account, or accept the read."
     return Finding("unlisted_meter", detail, advice, pace.kwh[0] - pace.kwh[1])
 
@@ -75,8 +77,6 @@ def _repeated(pace: Pace, earlier: Sequence[Pace]) -> Finding | None:
 
 
 def _exports_stopped(pace: Pace, earlier: Sequence[Pace]) -> Finding | None:
-    if pace.kwh[1]:
-        return None
     idle = _latest_run(earlier, lambda each: not each.kwh[1])
     working = earlier[: len(earlier) - len(idle)][-_RECENT_READS:]
     usual = min(_usual(pace, working)[1], _usual(pace, working[-1:])[1])
@@ -85,6 +85,12 @@ def _exports_stopped(pace: Pace, earlier: Sequence[Pace]) -> Finding | None:
     detail = f"Nothing was received, where the reads up to {working[-1].read.end} had about {usual:,.0f} kWh."
     advice = f"Check that the received register was read, and ask whether the facility is off. {CORRECT_OR_ACCEPT}"
     return Finding("exports_stopped", detail, advice, usual)
+
+
+def _is_seasonal(pace: Pace, earlier: Sequence[Pace], channel: int) -> bool:
+    """Next to nothing a year ago too: snow on the panels, or a pump that stands idle."""
+    last_year = a_year_before(pace, earlier)
+    return last_year is not None and max(last_year.kwh[channel:]) < _FEWEST_KWH_MISSED
 
 
 def _latest_run(paces: Sequence[Pace], holds: Callable[[Pace], bool]) -> list[Pace]:

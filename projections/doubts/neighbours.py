@@ -11,7 +11,7 @@ from projections.doubts.unbilled import unbilled
 
 FEWEST_NEIGHBOURS = 3
 # No weather moves a home this far in a month. If it seems to move them all, the whole file is wrong.
-_BEYOND_WEATHER = log(3.5), log(5)
+_MOST_USE_CHANGE, _MOST_EXPORTS_FALL, _MOST_EXPORTS_RISE, _MOST_REVERSAL = log(3.5), log(4.5), log(7), log(4.5)
 
 Days = tuple[date, date]
 
@@ -58,7 +58,9 @@ def _sound_reads(account: CustomerGenerator) -> list[tuple[date, date, Levels]]:
 
 
 def _is_beyond_weather(before: Levels, after: Levels) -> bool:
-    return any(abs(new - old) > most for old, new, most in zip(before, after, _BEYOND_WEATHER, strict=True))
+    use, exports = after[0] - before[0], after[1] - before[1]
+    is_reversed = (before[0] > before[1]) != (after[0] > after[1]) and abs(use - exports) > _MOST_REVERSAL
+    return is_reversed or abs(use) > _MOST_USE_CHANGE or not -_MOST_EXPORTS_FALL < exports < _MOST_EXPORTS_RISE
 
 
 def _level_over(reads: list[tuple[date, date, Levels]], start: date, end: date) -> Levels | None:

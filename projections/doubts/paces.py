@@ -4,7 +4,7 @@ These are floats: they decide what is looked at, and never what is billed.
 """
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import timedelta
 from functools import cached_property
 from math import exp, log
@@ -70,3 +70,7 @@ def paces_of(account: CustomerGenerator, unbilled: Collection[str], accepted: Co
     reads = account.reads_with_history()
     meters = Counter(read.end for read in reads if not account.service_on(read.start).is_production(read))
     return [Pace(read, account, meters[read.end], read.id not in unbilled, read.id in accepted) for read in reads]
+
+
+def a_year_before(pace: Pace, others: Iterable[Pace]) -> Pace | None:
+    return next((each for each in others if 350 < (pace.read.end - each.read.end).days < 381), None)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
 from projections.doubts import dials, energy, meters, periods
-from projections.doubts.doubt import Doubt, Finding, doubt_about
+from projections.doubts.doubt import Doubt, doubt_about
 from projections.doubts.neighbours import Neighbours
 from projections.doubts.paces import LOOK_BACK, Pace
 
@@ -28,23 +28,14 @@ def read_doubts(
         since = read.start - LOOK_BACK
         earlier = [each for each in paces[:place] if each.read.end > since and pace.continues(each)]
         later = [each for each in paces[place + 1 :] if pace.continues(each)][:_LATER_READS]
-        for finding in _findings(pace, earlier, later, account, neighbours):
-            yield doubt_about(read, finding, account, book)
-
-
-def _findings(
-    pace: Pace,
-    earlier: Sequence[Pace],
-    later: Sequence[Pace],
-    account: CustomerGenerator,
-    neighbours: Neighbours,
-) -> Iterator[Finding]:
-    others = [*earlier, *later]
-    of_energy = (
-        meters.impossible_exports(pace, account)
-        or meters.standstill(pace, earlier)
-        or energy.unusual_energy(pace, others, neighbours)
-    )
-    yield from filter(None, (of_energy, periods.odd_length(pace, others, account)))
-    yield from filter(None, (periods.estimates_in_a_row(pace, earlier), meters.unlisted_meter(pace, earlier)))
-    yield from dials.dial_faults(pace, others)
+        others = [*earlier, *later]
+        findings = (
+            meters.impossible_exports(pace, account)
+            or meters.standstill(pace, earlier)
+            or energy.unusual_energy(pace, others, neighbours),
+            periods.odd_length(pace, others, account),
+            periods.estimates_in_a_row(pace, earlier),
+            meters.unlisted_meter(pace, earlier),
+            *dials.dial_faults(pace, others, wanted),
+        )
+        yield from (doubt_about(read, finding, account, book) for finding in findings if finding)

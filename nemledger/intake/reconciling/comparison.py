@@ -9,7 +9,6 @@ from msgspec.structs import replace
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Problem, quoted
 from ledger.events import AccountEvent, Event, Interconnected, MeterRead, PaymentReceived, Voided
-from nemledger.intake.plausibility import doubts
 from nemledger.intake.reconciling.corrected_reads import SharedReadings, under_other_names
 from nemledger.intake.reconciling.differences import differences, summary
 from nemledger.intake.reconciling.identity import content_id, in_the_way, rivals, under_another_name
@@ -76,9 +75,7 @@ class Comparison:
                 self._store(line, event, [old for old in live if old.id not in retired], used_ids)
                 retired |= {old.id: old for old in live}
                 new.append(event)
-        kept = [read for read in account.reads if read.id not in retired]
         new_reads = [event for event in new if isinstance(event, MeterRead)]
-        self.warnings += doubts(account, kept, new_reads)
         for old in retired.values():
             if isinstance(old, MeterRead) and (day := _first_day_lost(old, new_reads)):
                 self.warnings.append(f"{_named(old)} gave way to reads that do not cover {day}. Import those days too.")

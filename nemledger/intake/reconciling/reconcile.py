@@ -66,7 +66,7 @@ def reconcile(
             raise Refused(comparison.problems) if every_problem else first_problems(comparison.problems)
         batch = sorted(comparison.batch, key=lambda numbered: numbered[0])
         comparison.warnings += paid_elsewhere(ledger, batch)
-        stored = append_numbered(ledger, batch, recorded_by=recorded_by, dry_run=dry_run)
+        stored = append_numbered(ledger, batch, recorded_by=recorded_by, dry_run=dry_run, is_import=True)
     notes = [*warnings, *comparison.warnings, *(w.removeprefix("line 0: ") for w in stored.warnings)]
     if len(notes) > MAX_WARNINGS:
         notes[MAX_WARNINGS:] = [f"There are {len(notes) - MAX_WARNINGS:,} more warnings, which are left out."]

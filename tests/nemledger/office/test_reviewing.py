@@ -1,9 +1,11 @@
+import io
+
 import pytest
 
 from nemledger import NotFound, Refused
 from nemledger.office import billing
 from tests.projections.doubts.street import Street
-from tests.support import read
+from tests.support import jsonl, read
 
 MISTYPED = "A-2024-07-01"
 
@@ -104,6 +106,31 @@ def test_an_appended_acceptance_is_checked_too(ledger, fields, says):
         mistyped(ledger).record(
             "DoubtAccepted", **{"date": "2024-07-01", "accepts": MISTYPED, "reason": "Why"} | fields
         )
+
+
+def test_every_door_gives_the_same_warning(ledger):
+    event = Street(ledger).next_read("A", 6300, 250)
+    table = b"account,start,end,delivered_kwh,received_kwh\nA,2024-06-01,2024-07-01,6300,250"
+    warnings = {
+        ledger.import_reads(io.BytesIO(table), dry_run=True).warnings,
+        ledger.append_file(io.BytesIO(jsonl([event]).encode()), dry_run=True).warnings,
+        ledger.preview([event]).warnings,
+        ledger.what_if("A", [event]).warnings,
+        ledger.append([event]).warnings,
+    }
+
+    (doubt,) = ledger.review()
+    assert warnings == {(f"account 'A': {doubt.detail} {doubt.advice}",)}
+
+
+def test_a_bulk_append_leaves_its_doubts_to_the_review_and_an_import_does_not(ledger, monkeypatch):
+    monkeypatch.setattr("nemledger.accounts.looking.MOST_EVENTS_LOOKED_AT", 1)
+    street = Street(ledger, homes="AB")
+    rows = "".join(f"\n{home},2024-06-01,2024-07-01,6300,250" for home in "AB")
+    table = io.BytesIO(f"account,start,end,delivered_kwh,received_kwh{rows}".encode())
+
+    assert len(ledger.import_reads(table, dry_run=True).warnings) == 2
+    assert (street.month(A=(6300, 250)).warnings, street.doubts()) == ((), [("A", "unusual_use")])
 
 
 def test_workers_find_the_same_doubts(ledger, monkeypatch):

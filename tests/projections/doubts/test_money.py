@@ -25,9 +25,11 @@ def street():
     ],
 )
 def test_a_payment(street, on, amount, checks):
-    street.record("PaymentReceived", date=on, amount=amount)
+    payment = {"type": "PaymentReceived", "id": "paid", "account": "A", "date": on, "amount": amount}
+    warnings = [street.ledger.append([payment], dry_run=dry_run).warnings for dry_run in (True, False)]
 
     assert [check for _, check in street.doubts()] == checks
+    assert [len(each) for each in warnings] == [len(checks)] * 2
 
 
 def test_a_payment_that_the_opening_balance_may_already_count():

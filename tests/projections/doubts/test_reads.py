@@ -50,8 +50,8 @@ def test_a_doubt_gives_its_figures_and_the_most_dollars_come_first():
 
 def test_a_heat_wave_excuses_the_whole_street_but_not_one_home():
     hot, alone = Street(), Street()
-    hot.month(**dict.fromkeys(HOMES, (1700, 200)))
-    alone.month(A=(1700, 200))
+    hot.month(**dict.fromkeys(HOMES, (1900, 250)))
+    alone.month(A=(1900, 250))
 
     assert (hot.doubts(), alone.doubts()) == ([], [("A", "unusual_use")])
 
@@ -98,6 +98,17 @@ def test_a_meter_that_stays_stuck_is_doubted_again_unless_someone_looked():
     street.month(A=(0, 0))
 
     assert street.doubts() == [("A", "stuck_meter")]
+
+
+@pytest.mark.parametrize("kwh", [(2900, 250), (600, 0), (0, 0)])
+def test_what_happened_in_the_same_month_last_year_is_a_season(kwh):
+    street = Street(homes="A")
+    for month in range(12):
+        street.month(**{} if month else {"A": kwh})
+    street.ledger.bill()
+    street.month(A=kwh)
+
+    assert street.doubts() == []
 
 
 def test_a_home_that_never_exported_has_not_stopped():
@@ -153,14 +164,16 @@ def test_the_second_estimate_in_a_row_is_doubted():
         ({"previous": 1700, "current": 2300}, "starts at 1,700, and the read before left it at 1,600"),
         ({"previous": 1600, "current": 1660, "multiplier": 10}, "multiplier changes from 1 to 10"),
         ({"previous": 1600, "current": 1590, "digits": 4}, "most of a turn of the dial, 9,990 kWh"),
+        ({"previous": 1600, "current": 2260}, "The delivered dial counted 660 kWh, and the read says 600 kWh"),
     ],
 )
 def test_dials_must_join_up_unless_the_meter_was_exchanged(dial, says):
     street = Street(homes="A")
-    street.read("A", dials=[{"register": "delivered", "previous": 1000, "current": 1600}])
-    street.read("A", dials=[{"register": "delivered", **dial}])
+    street.read("A", 600, dials=[{"register": "delivered", "previous": 1000, "current": 1600}])
+    street.read("A", 600, dials=[{"register": "delivered", **dial}])
 
-    assert [says in doubt.detail for doubt in street.ledger.review()] == ([True] if says else [])
+    told = " ".join(doubt.detail for doubt in street.ledger.review())
+    assert says in told if says else not told
 
 
 def two_meters(street, house, other, name="barn"):

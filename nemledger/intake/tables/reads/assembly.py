@@ -17,7 +17,7 @@ from tariffs.usage import Register
 _MOST_DIGITS = 12
 
 
-def assemble(account: str, pieces: Sequence[Piece], meter: str | None, warnings: list[str]) -> MeterRead:
+def assemble(account: str, pieces: Sequence[Piece], meter: str | None) -> MeterRead:
     """Raises `BadCell`."""
     first, last = pieces[0], pieces[-1]
     assert first.start
@@ -34,11 +34,6 @@ def assemble(account: str, pieces: Sequence[Piece], meter: str | None, warnings:
             sums = energy.setdefault(name[0], {})
             sums[name[1]] = sums.get(name[1], ZERO) + _kwh(name[1], measure, dial)
             evidence += [dial] if dial else []
-            if dial and dial.register != "net" and dial.current < dial.previous and dials.has_gone_back(dial):
-                warnings.append(
-                    f"line {piece.line}: from {figure(dial.previous)} to {figure(dial.current)} was taken as "
-                    f"most of a turn of the dial, {figure(dials.kwh(dial))} kWh. Check the readings."
-                )
         demands |= {period: max(kw, demands.get(period, kw)) for period, kw in piece.demands.items()}
     tou = {p: Register(*_directions(sums, p), demands.pop(p, None)) for p, sums in energy.items() if p is not None}
     delivered, received = _totals(energy.get(None, {}), tou)

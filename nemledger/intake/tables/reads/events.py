@@ -44,7 +44,7 @@ def read_reads(ledger: Reader, opened: Opener, ends: Ends | None) -> tuple[Table
                 meter = meters.of_read(
                     [part.meter for part in sorted(parts, key=lambda p: p.start != p.end)], parts[-1].end
                 )
-                read = assemble(account.account, parts, meter, table.warnings)
+                read = assemble(account.account, parts, meter)
             except BadCell as bad:
                 table.fault(line, None, bad.message, bad.cure)
                 continue

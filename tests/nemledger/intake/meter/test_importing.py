@@ -155,7 +155,7 @@ def test_the_commands(run, ledger, tmp_path):
     stored = run(
         "import", "meter", "usage.csv", "--account", account, "--read-dates", "2024-03-01, 2024-04-02", "--json"
     )
-    assert (stored.json["appended"], stored.json["position"], len(stored.json["warnings"])) == (1, 5, 2)
+    assert (stored.json["appended"], stored.json["position"], len(stored.json["warnings"])) == (1, 5, 3)
     assert not (tmp_path / "absent.db").exists()
 
 
