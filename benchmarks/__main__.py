@@ -1,27 +1,30 @@
-"""python -m benchmarks [NAME ...] prints a Markdown table, and exits 1 if a target is missed."""
+"""python -m benchmarks [NAME ...] prints a Markdown table for each, and exits 1 if a target is missed."""
 
 import os
 import platform
 import sqlite3
 import sys
+import time
 from importlib import import_module
 
 from benchmarks.harness import print_figures
 
-NAMES = ("store", "statements", "disputes", "meter_import", "desk", "quarter_hours", "scale")
+NAMES = ("month", "store", "statements", "quarter_hours", "databases", "disputes", "meter_import", "desk", "scale")
 
 
 def main(names: list[str]) -> int:
     if unknown := set(names) - set(NAMES):
         sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from {', '.join(NAMES)}.")
     machine = f"{os.cpu_count()} cores, {platform.machine()}"
-    print(f"{machine}, Python {platform.python_version()}, SQLite {sqlite3.sqlite_version}\n")
-    print("| work | ours | peer | ratio | target | |\n|---|---|---|---|---|---|")
+    print(f"{machine}, Python {platform.python_version()}, SQLite {sqlite3.sqlite_version}")
     missed = False
     for name in names or NAMES:
+        started = time.monotonic()
+        print(f"\n{name}\n\n| work | ours | peer | ratio | target | |\n|---|---|---|---|---|---|")
         for figure in import_module(f"benchmarks.{name}").run():
             print_figures([figure])
             missed |= figure.met is False
+        print(f"\nThat took {time.monotonic() - started:.0f} s.")
     return int(missed)
 
 

@@ -32,14 +32,14 @@ def run() -> list[Figure]:
     with scratch() as folder:
         towns = {size: build_ledger(folder / f"{size}.db", size, READS) for size in (LARGE, SMALL)}
         named = {size: customers.build_ledger(folder / f"named-{size}.db", size) for size in (CITY, SMALL)}
-        return [*page_figures(towns), *finding_figures(named)]
+        return [*page_figures(towns, READS), *finding_figures(named)]
 
 
-def page_figures(ledgers: dict[int, Path]) -> Iterator[Figure]:
+def page_figures(ledgers: dict[int, Path], reads: int) -> Iterator[Figure]:
     """`ledgers` are two towns by their size, the larger first."""
     with _desks(ledgers) as desks:
         for page, (path, proof) in ACCOUNT_PAGES.items():
-            large, small = _percentiles(desks, _about_an_account(path, proof))
+            large, small = _percentiles(desks, _about_an_account(path, proof, reads))
             yield _figure(f"{page} page", desks, large, small, f"within {TARGET_MS} ms", large <= TARGET_MS)
 
 
@@ -50,8 +50,8 @@ def finding_figures(ledgers: dict[int, Path]) -> Iterator[Figure]:
             yield _figure(work, desks, large, small, f"at most {MOST}×, aim {AIM}×", large <= MOST * small)
 
 
-def _about_an_account(path: str, proof: str) -> Request:
-    return lambda number: (path, {"account": account_name(number), "date": read_dates(number, READS)[-1]}, proof)
+def _about_an_account(path: str, proof: str, reads: int) -> Request:
+    return lambda number: (path, {"account": account_name(number), "date": read_dates(number, reads)[-1]}, proof)
 
 
 @contextmanager

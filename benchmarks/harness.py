@@ -88,3 +88,9 @@ def compared(work: str, ours: str, peer: str, ratio: float, least: float | None,
     """A figure whose ratio should be at least `least`, and ideally `aim`."""
     goals = [*([f"at least {least:g}×"] if least else []), *([f"aim {aim:g}×"] if aim != least else [])]
     return Figure(work, ours, peer, f"{ratio:.2f}×", ", ".join(goals), ratio >= least if least else None)
+
+
+def at_most(work: str, ours: str, peer: str, ratio: float, most: float | None = None, aim: float = 0) -> Figure:
+    """A figure whose time should be at most `most` times the peer's, and ideally `aim` times."""
+    target = f"at most {most:g}×, aim {aim:g}×" if most else ""
+    return Figure(work, ours, peer, f"{ratio:.2f}× the time", target, ratio <= most if most else None)

@@ -11,6 +11,8 @@ from benchmarks.harness import NEMLEDGER, Figure, Finished, agree, run_process, 
 from nemledger import Ledger
 
 SMALL = 10_000
+# Enough for each account to have a checkpoint.
+READS = 8
 MEGABYTES = 500
 SAMPLE = 40
 
@@ -21,16 +23,16 @@ def run() -> Iterator[Figure]:
         for work, a in small.items():
             b = large[work]
             yield Figure(
-                f"`{work}`, {10 * SMALL:,} accounts × 24 reads, beside {SMALL:,}",
+                f"`{work}`, {10 * SMALL:,} accounts × {READS} reads, beside {SMALL:,}",
                 f"{b.seconds:.1f} s, {b.megabytes:.0f} MB", f"{a.seconds:.1f} s, {a.megabytes:.0f} MB",
                 f"{b.seconds / a.seconds:.1f}× the time", f"at most 12×, under {MEGABYTES} MB",
                 b.seconds <= 12 * a.seconds and b.megabytes < MEGABYTES,
             )  # fmt: skip
         towns = {
             10 * SMALL: folder / f"{10 * SMALL}.db",
-            SMALL // 10: town.build_ledger(folder / "tiny.db", SMALL // 10),
+            SMALL // 10: town.build_ledger(folder / "tiny.db", SMALL // 10, READS),
         }
-        yield from desk.page_figures(towns)
+        yield from desk.page_figures(towns, READS)
         with Ledger(towns[SMALL // 10]) as tiny, Ledger(towns[10 * SMALL]) as big:
             yield from _one_account(tiny, big)
             yield from _incremental_runs(big)
@@ -39,13 +41,13 @@ def run() -> Iterator[Figure]:
 
 
 def _whole_ledger(folder: Path, accounts: int) -> dict[str, Finished]:
-    source, db = town.write_events(folder / "town.jsonl", accounts), folder / f"{accounts}.db"
+    source, db = town.write_events(folder / "town.jsonl", accounts, READS), folder / f"{accounts}.db"
     commands = {"append": [source], "bill": [], "statements": ["--all"], "audit": [], "rebuild": []}
     done = {
         name: run_process([NEMLEDGER, name, *more, "--json", "--db", db], keep_output=name != "statements")
         for name, more in commands.items()
     }
-    agree("bills audited", json.loads(done["audit"].output)["bills"], 24 * accounts)
+    agree("bills audited", json.loads(done["audit"].output)["bills"], READS * accounts)
     source.unlink()
     return done
 
@@ -56,7 +58,7 @@ def _one_account(tiny: Ledger, big: Ledger) -> Iterator[Figure]:
     def appender(ledger: Ledger) -> Iterator[None]:
         for first in count(step=SAMPLE):
             for number in range(first, first + SAMPLE):
-                ledger.append([town.meter_read(number, *town.read_dates(number, 25)[-2:], chance)])
+                ledger.append([town.meter_read(number, *town.read_dates(number, READS + 1)[-2:], chance)])
             yield
 
     def replay(ledger: Ledger) -> None:

@@ -3,7 +3,8 @@
 import json
 import os
 import shutil
-import statistics
+from collections.abc import Iterator
+from contextlib import ExitStack
 from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
@@ -14,9 +15,9 @@ import msgspec
 from sqlalchemy import Column, Integer, LargeBinary, MetaData, Table, Text, create_engine
 
 from benchmarks import town
-from benchmarks.harness import Figure, agree, compared, run_process, scratch, seconds
+from benchmarks.harness import Figure, agree, at_most, compared, run_process, scratch, seconds, side_by_side
 from ledger.storage.log import chunked
-from nemledger import Ledger
+from nemledger import Audit, Ledger
 
 ACCOUNTS = 4000
 COMMITS = 400
@@ -24,53 +25,61 @@ ROUNDS = 3
 PEER_PYTHON = os.environ.get("PEER_PYTHON", ".venv/peer/bin/python")
 
 
-def run() -> list[Figure]:
-    rounds = []
-    for _ in range(ROUNDS):
-        with scratch() as folder:
-            rounds.append(_round(folder))
-    rate = {name: statistics.median(each[name] for each in rounds) for name in rounds[0]}
-
-    def figure(work: str, ours: str, peer: str, least: float | None, aim: float) -> Figure:
-        return compared(work, f"{rate[ours]:,.0f}/s", f"{rate[peer]:,.0f}/s", rate[ours] / rate[peer], least, aim)
-
-    return [
-        figure("Bulk append, beside the stock library", "append", "stock append", 2.5, 2.5),
-        figure("Bulk append, beside a bare insert with a hash", "append", "bare insert", None, 0.7),
-        figure("One event per durable commit", "commit", "stock commit", 1, 2),
-        figure("Full audit, beside the stock library's bare replay", "audit", "stock replay", 1, 3),
-    ]
-
-
-def _round(folder: Path) -> dict[str, float]:
-    """Events a second, for each piece of work."""
-    source, ours, theirs = town.write_events(folder / "town.jsonl", ACCOUNTS), folder / "ours.db", folder / "peer.db"
-    rate = {}
-    with Ledger(ours, create=True) as ledger:
-        taken = seconds(lambda: ledger.append_file(source))
-        count, peer = ledger.position(), _peer("append", theirs, source)
-        agree("events appended", count, peer["events"])
-        rate["append"], rate["stock append"] = count / taken, count / peer["seconds"]
-        rate["bare insert"] = count / seconds(lambda: _bare_insert(source, folder / "bare.db"))
-
+def run() -> Iterator[Figure]:
+    """Ours and the bare insert are quick, and take turns for some rounds. The stock library is slow, and runs once."""
+    with scratch() as folder:
+        source = town.write_events(folder / "town.jsonl", ACCOUNTS)
+        yield from _appends(folder, source)
         # From here on both hold two years of reads and two years of bills.
-        ledger.bill()
-        theirs = folder / "peer-with-bills.db"
-        _peer("append", theirs, _with_bills(ledger, folder / "with-bills.jsonl"))
-        audits = []
-        taken = seconds(lambda: audits.append(ledger.audit()))
-        peer = _peer("replay", theirs)
-        delivered = sum(s.delivered_kwh for each in ledger.all_statements() for s in each.statements)
-        agree("audit", (audits[0].ok, audits[0].events, delivered), (True, peer["events"], Decimal(peer["delivered"])))
-        rate["audit"], rate["stock replay"] = audits[0].events / taken, peer["events"] / peer["seconds"]
+        with Ledger(folder / "ours-0.db") as ledger:
+            ledger.bill()
+            theirs = folder / "peer-with-bills.db"
+            _peer("append", theirs, _with_bills(ledger, folder / "with-bills.jsonl"))
+            yield _audit(ledger, theirs)
+            yield from _next_month(ledger, theirs)
 
-        lines, before = _next_reads(), ledger.position()
-        (folder / "next.jsonl").write_bytes(b"\n".join(lines))
-        taken = seconds(lambda: [ledger.append([line]) for line in lines])
-        peer = _peer("commit", theirs, folder / "next.jsonl")
-        agree("events committed", ledger.position() - before, peer["events"])
-        rate["commit"], rate["stock commit"] = COMMITS / taken, COMMITS / peer["seconds"]
-    return rate
+
+def _appends(folder: Path, source: Path) -> Iterator[Figure]:
+    peer = _peer("append", folder / "peer.db", source)
+    with ExitStack() as stack:
+        ledgers = [stack.enter_context(Ledger(folder / f"ours-{n}.db", create=True)) for n in range(ROUNDS)]
+        files = [folder / f"bare-{n}.db" for n in range(ROUNDS)]
+        ours, bare = side_by_side(
+            lambda: agree("events appended", ledgers.pop().append_file(source).appended, peer["events"]),
+            lambda: _bare_insert(source, files.pop()),
+            rounds=ROUNDS,
+        )
+    yield _rates("Bulk append, beside the stock library", peer["events"], ours, peer["seconds"], 2.5, 2.5)
+    yield _rates("Bulk append, beside a bare insert with a hash", peer["events"], ours, bare, 0.5, 0.7)
+
+
+def _audit(ledger: Ledger, theirs: Path) -> Figure:
+    audits: list[Audit] = []
+    (ours,) = side_by_side(lambda: audits.append(ledger.audit()), rounds=ROUNDS)
+    peer = _peer("replay", theirs)
+    delivered = sum(bill.statement.delivered_kwh for each in ledger.all_bills() for bill in each.bills)
+    agree("audit", (audits[0].ok, audits[0].events, delivered), (True, peer["events"], Decimal(peer["delivered"])))
+    return _rates("Full audit, beside the stock library's bare replay", peer["events"], ours, peer["seconds"], 3, 5)
+
+
+def _next_month(ledger: Ledger, theirs: Path) -> Iterator[Figure]:
+    lines, before, source = _next_reads(), ledger.audit(), theirs.with_name("next.jsonl")
+    source.write_bytes(b"\n".join(lines))
+    ours = seconds(lambda: [ledger.append([line]) for line in lines])
+    peer = _peer("commit", theirs, source)
+    agree("events committed", ledger.position() - before.events, peer["events"])
+    yield _rates("One event per durable commit", COMMITS, ours, peer["seconds"], 1, 2)
+
+    ledger.bill()
+    since, full = side_by_side(
+        lambda: agree("bills computed", ledger.audit(since=before.seal).bills, COMMITS), ledger.audit, rounds=1
+    )
+    work = f"`audit --since` after {COMMITS} new bills, beside a full audit"
+    yield at_most(work, f"{since:.1f} s", f"{full:.1f} s", since / full)
+
+
+def _rates(work: str, events: int, ours: float, peer: float, least: float, aim: float) -> Figure:
+    return compared(work, f"{events / ours:,.0f}/s", f"{events / peer:,.0f}/s", peer / ours, least, aim)
 
 
 def _peer(*arguments: object) -> Any:

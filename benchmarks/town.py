@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from random import Random
@@ -16,6 +17,8 @@ from tariffs.program import PRESETS
 Fields = dict[str, Any]
 
 OPENS = date(2018, 1, 1)
+_POOL = 200_000
+_SUN = (0.6, 0.7, 0.85, 1, 1.15, 1.25, 1.3, 1.25, 1.15, 1, 0.85, 0.7)
 TIERED: Fields = {
     "fixed": [{"label": "Customer charge", "amount": "12.50"}],
     "seasons": [
@@ -38,17 +41,25 @@ def account_name(number: int) -> str:
     return f"A-{number:06}"
 
 
-def rate_book() -> Iterator[Fields]:
+def rate_book(opens: date = OPENS, last_year: int = 0) -> Iterator[Fields]:
+    """Prices and rates are published again each January, up to `last_year`."""
     for program in PRESETS:
         # The real caps are far below a town of this size.
         rules = {"cap_kw": "10000000", "cap_percent": None, "surplus_rate_months": None}
         yield {"type": "ProgramAdopted", "id": program, "program": program, "rules": rules}
+    yield from _published(opens, "")
+    for year in range(opens.year + 1, last_year + 1):
+        yield from _published(date(year, 1, 1), f"-{year}")
+
+
+def _published(day: date, suffix: str) -> Iterator[Fields]:
+    for program in PRESETS:
         yield {
-            "type": "ProgramPricesPublished", "id": f"{program}-prices", "program": program, "effective": OPENS,
+            "type": "ProgramPricesPublished", "id": f"{program}-prices{suffix}", "program": program, "effective": day,
             "surplus_rate": "0.05", "program_fee": "3.00", "nbc_per_kwh": "0.005",
         }  # fmt: skip
     for rate, schedule in (("tiered", TIERED), ("time of use", TIME_OF_USE)):
-        yield {"type": "RatePublished", "id": rate, "rate": rate, "effective": OPENS, "schedule": schedule}
+        yield {"type": "RatePublished", "id": rate + suffix, "rate": rate, "effective": day, "schedule": schedule}
 
 
 def read_dates(number: int, reads: int) -> list[date]:
@@ -67,17 +78,32 @@ def interconnection(number: int) -> Fields:
 
 
 def meter_read(number: int, start: date, end: date, chance: Random, minutes: int | None = None) -> Fields:
-    def kwh(most: int) -> Fields:
-        return {name: f"{chance.random() * most:.1f}" for name in ("delivered_kwh", "received_kwh")}
+    """Each home has a size of its own, and exports more in summer. Some are net consumers and some are not."""
+    name, size, sun = account_name(number), 0.6 + number % 11 / 10, _SUN[end.month - 1]
 
-    name = account_name(number)
-    usage: Fields = {"tou": {"peak": kwh(250), "off": kwh(650)}} if number % 5 == 4 else kwh(900)
+    def kwh(delivered: float, received: float) -> Fields:
+        return {
+            "delivered_kwh": f"{delivered * size * chance.uniform(0.85, 1.15):.1f}",
+            "received_kwh": f"{received * sun * chance.uniform(0.85, 1.15):.1f}",
+        }
+
     if minutes:
         count = interval_count(start, end, minutes, "America/Los_Angeles")
-        net = [chance.randint(-40, 45) * minutes + chance.randint(0, 9) for _ in range(count)]
-        series = {"delivered_wh": [max(wh, 0) for wh in net], "received_wh": [max(-wh, 0) for wh in net]}
-        usage = {"intervals": {"minutes": minutes, **series}}
+        first = chance.randrange(_POOL - count)
+        usage = {
+            "intervals": {"minutes": minutes} | {key: wh[first : first + count] for key, wh in _pool(minutes).items()}
+        }
+    else:
+        usage = {"tou": {"peak": kwh(90, 50), "off": kwh(210, 200)}} if number % 5 == 4 else kwh(300, 250)
     return {"type": "MeterRead", "id": f"{name}-{end}", "account": name, "start": start, "end": end, **usage}
+
+
+@cache
+def _pool(minutes: int) -> dict[str, list[int]]:
+    """Each read takes a stretch of these, because to draw thousands of numbers for each is slow."""
+    chance = Random(minutes)
+    net = [chance.randint(-24, 30) * minutes + chance.randint(0, 9) for _ in range(_POOL)]
+    return {"delivered_wh": [max(wh, 0) for wh in net], "received_wh": [max(-wh, 0) for wh in net]}
 
 
 def events(accounts: int, reads: int = 24, minutes: int | None = None) -> Iterator[Fields]:
