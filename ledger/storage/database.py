@@ -5,7 +5,6 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Table
@@ -18,8 +17,6 @@ from ledger.storage.locks import driver_of
 from ledger.storage.tables import FIRST_FORMAT, SCHEMA_VERSION
 
 DEFAULT_WAIT = 60.0
-_UNDO_SAVEPOINT = ("ROLLBACK TO nemledger", "RELEASE nemledger")
-_SMALLEST_PAGE = 512
 # SQLite stores rows a quarter faster when one statement brings many.
 _ROWS_PER_INSERT = 50
 # Other writers wait while the write-ahead log is emptied, so readers are not waited for long.
@@ -45,7 +42,7 @@ class Database:
         self.wait = wait
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         if self.file:
-            self._check_file(self.file, create)
+            sqlite_files.check(self.file, self.name, create)
         self.engine = make_engine(self.url, create=create, wait=wait)
         self._driver_error: type[Exception] = self.engine.dialect.loaded_dbapi.Error
         self._current = _Current()
@@ -100,7 +97,7 @@ class Database:
         """A transaction that holds the write lock. Inside another, it is a savepoint."""
         with self.reading() as connection:
             if self._current.is_writing:
-                with self._bracket(connection, "SAVEPOINT nemledger", "RELEASE nemledger", _UNDO_SAVEPOINT):
+                with locks.savepoint(connection):
                     yield connection
                 return
             self._require_current_format(connection)
@@ -189,29 +186,12 @@ class Database:
 
     @contextmanager
     def _transaction(self, connection: Connection) -> Iterator[None]:
-        begin = "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
         self._current.is_writing, self._current.has_wiped = True, False
         try:
-            with self._bracket(connection, begin, "COMMIT", ("ROLLBACK",)):
-                if not self.is_sqlite:
-                    locks.lock_postgres(connection, self._current.wait or self.wait)
+            with locks.transaction(connection, self._current.wait or self.wait):
                 yield
         finally:
             self._current.is_writing = False
-
-    @contextmanager
-    def _bracket(self, connection: Connection, begin: str, end: str, undo: tuple[str, ...]) -> Iterator[None]:
-        driver = driver_of(connection)
-        driver.execute(begin)
-        try:
-            yield
-            driver.execute(end)
-        except BaseException:
-            # A full disk or a lost server has ended the transaction already.
-            with suppress(self._driver_error):
-                for statement in undo:
-                    driver.execute(statement)
-            raise
 
     def _set_busy_timeout(self, connection: Connection, seconds: float) -> None:
         if self.is_sqlite:
@@ -222,15 +202,6 @@ class Database:
         strays = sqlite_files.foreign_companions(self.file) if self.file and isinstance(fault, ReadOnly) else []
         return faults.locked_out(self.name, strays) if strays else fault
 
-    def _check_file(self, file: Path, create: bool) -> None:
-        # The file is never opened here: closing it would drop the locks that SQLite holds for this process.
-        if not os.path.exists(file):
-            if not create:
-                raise faults.absent(self.name)
-        # SQLite takes a file of one byte for an empty database, and would write over it.
-        elif not file.is_file() or 0 < file.stat().st_size < _SMALLEST_PAGE:
-            raise faults.not_a_ledger(self.name)
-
     def _open(self, create: bool, migrate: bool) -> None:
         with self.reading() as connection:
             self.format = formats.format_of(connection, self.name)
@@ -238,12 +209,9 @@ class Database:
                 if not create:
                     raise faults.absent(self.name)
                 self._migrate(connection)
-            elif self.format != SCHEMA_VERSION and migrate and self._may_migrate(connection):
+            elif self.format != SCHEMA_VERSION and migrate and formats.may_migrate(connection, self.file):
                 with suppress(ReadOnly):
                     self._migrate(connection)
-
-    def _may_migrate(self, connection: Connection) -> bool:
-        return sqlite_files.may_write(self.file) if self.file else formats.is_postgres_owner(connection)
 
     def _migrate(self, connection: Connection) -> None:
         with self.reading():

@@ -1,9 +1,11 @@
 """Which stored format a database is in, and whether this user could bring it up to date."""
 
+from pathlib import Path
+
 from sqlalchemy import Connection, inspect
 
 from ledger.errors import NewerLedger, ReadOnly, quoted
-from ledger.storage import migrations
+from ledger.storage import migrations, sqlite_files
 from ledger.storage.faults import not_a_ledger
 from ledger.storage.tables import SCHEMA_VERSION, VERSION_TABLE
 
@@ -25,8 +27,10 @@ def format_of(connection: Connection, name: str) -> str | None:
     return str(version)
 
 
-def is_postgres_owner(connection: Connection) -> bool:
-    """In a session that may write."""
+def may_migrate(connection: Connection, file: Path | None) -> bool:
+    """On PostgreSQL it takes the tables' owner, in a session that may write."""
+    if file:
+        return sqlite_files.may_write(file)
     sql = (
         "SELECT pg_has_role(relowner, 'USAGE') AND current_setting('transaction_read_only') = 'off' "
         f"FROM pg_class WHERE oid = to_regclass('{VERSION_TABLE}')"

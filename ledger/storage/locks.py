@@ -1,6 +1,8 @@
 """How each database gives its write lock: to our own transaction, or to the caller's."""
 
 import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 from sqlalchemy import Connection
@@ -19,10 +21,19 @@ def driver_of(connection: Connection) -> Any:
     return connection.connection.driver_connection
 
 
-def lock_postgres(connection: Connection, seconds: float) -> None:
-    driver_of(connection).execute(
-        f"SET LOCAL lock_timeout = {max(1, int(seconds * 1000))}; SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
-    )
+@contextmanager
+def transaction(connection: Connection, seconds: float) -> Iterator[None]:
+    is_sqlite = connection.dialect.name == "sqlite"
+    begin = "BEGIN IMMEDIATE" if is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
+    with _bracket(connection, begin, "COMMIT", ("ROLLBACK",)):
+        if not is_sqlite:
+            _lock_postgres(connection, seconds)
+        yield
+
+
+def savepoint(connection: Connection) -> AbstractContextManager[None]:
+    release = "RELEASE nemledger"
+    return _bracket(connection, "SAVEPOINT nemledger", release, ("ROLLBACK TO nemledger", release))
 
 
 def lock_for_caller(connection: Connection, seconds: float) -> None:
@@ -31,7 +42,7 @@ def lock_for_caller(connection: Connection, seconds: float) -> None:
     if connection.dialect.name != "sqlite":
         (usual,) = driver.execute("SHOW lock_timeout").fetchone()
         with driver.transaction():
-            lock_postgres(connection, seconds)
+            _lock_postgres(connection, seconds)
             driver.execute("SELECT set_config('lock_timeout', %s, true)", [usual])
     elif driver.in_transaction:
         # A write that changes nothing takes the lock for a transaction that has only read.
@@ -52,6 +63,27 @@ def check_joinable(theirs: Connection, ours: Connection, name: str) -> None:
     if theirs.dialect.name != "sqlite" and driver_of(theirs).autocommit:
         cure = "Give one that is in a transaction, or leave it out"
         raise refusal("it commits each statement by itself", cure, field="connection")
+
+
+def _lock_postgres(connection: Connection, seconds: float) -> None:
+    driver_of(connection).execute(
+        f"SET LOCAL lock_timeout = {max(1, int(seconds * 1000))}; SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
+    )
+
+
+@contextmanager
+def _bracket(connection: Connection, begin: str, end: str, undo: tuple[str, ...]) -> Iterator[None]:
+    driver = driver_of(connection)
+    driver.execute(begin)
+    try:
+        yield
+        driver.execute(end)
+    except BaseException:
+        # A full disk or a lost server has ended the transaction already.
+        with suppress(connection.dialect.loaded_dbapi.Error):
+            for statement in undo:
+                driver.execute(statement)
+        raise
 
 
 def _identity(connection: Connection) -> object:

@@ -5,7 +5,10 @@ import sqlite3
 import time
 from pathlib import Path, PurePath
 
+from ledger.storage import faults
+
 COMPANIONS = ("-wal", "-shm", "-journal")
+_SMALLEST_PAGE = 512
 _SETTINGS = ("synchronous = FULL", "cache_size = -65536", "journal_size_limit = 67108864", "secure_delete = ON")
 
 
@@ -22,6 +25,16 @@ class Connection(sqlite3.Connection):
     @property
     def is_behind(self) -> bool:
         return self.unlocked is not None and (_is_live(self.unlocked[0]) or self.was_overtaken)
+
+
+def check(path: Path, name: str, create: bool) -> None:
+    """The file is never opened here: closing it would drop the locks that SQLite holds for this process."""
+    if not os.path.exists(path):
+        if not create:
+            raise faults.absent(name)
+    # SQLite takes a file of one byte for an empty database, and would write over it.
+    elif not path.is_file() or 0 < path.stat().st_size < _SMALLEST_PAGE:
+        raise faults.not_a_ledger(name)
 
 
 def connect(path: Path | None, create: bool, wait: float) -> Connection:
