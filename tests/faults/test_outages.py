@@ -12,7 +12,7 @@ import pytest
 from sqlalchemy import make_url
 
 from benchmarks import town
-from ledger.admission import batch
+from ledger.storage.log import Log
 from nemledger import AccountFilter, Busy, Ledger, ReadOnly, StoreError
 from tests.postgres import postgres_server
 from tests.support import AS_A_USER, NEMLEDGER, ROOT, interconnected, jsonl, rate_book, read
@@ -117,38 +117,39 @@ def test_a_busy_writer_is_waited_for_but_not_for_ever(db, either_ledger):
     assert either_ledger.position() == 4
 
 
-def interrupted(events, interruption):
-    """The interruption comes when part of the batch has been sent to the database."""
-    yield from events[:-1]
-    interruption()
-    yield events[-1]
+@contextmanager
+def interrupted(interruption):
+    """The interruption comes when rows have been sent to the database, and not yet committed."""
+
+    def insert_and_interrupt(log, rows, insert=Log.insert):
+        insert(log, rows)
+        interruption()
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(StoreError, match="Running it again is safe"):
+        patch.setattr(Log, "insert", insert_and_interrupt)
+        yield
 
 
-@pytest.fixture
-def small_steps(monkeypatch):
-    monkeypatch.setattr(batch, "_EVENTS_PER_STEP", 1)
-
-
-def test_a_dropped_connection(postgres, postgres_url, small_steps):
+def test_a_dropped_connection(postgres, postgres_url):
     def drop():
         name = make_url(postgres_url).database
         postgres.psql(f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}';")
 
     with Ledger(postgres_url, create=True) as ledger:
-        with pytest.raises(StoreError, match="Running it again is safe"):
-            ledger.append(interrupted([*OPENING, JANUARY], drop))
+        with interrupted(drop):
+            ledger.append([*OPENING, JANUARY])
         assert ledger.append([*OPENING, JANUARY]).appended == 4
         drop()
 
         assert ledger.bill().issued == 1
 
 
-def test_a_server_that_crashes_and_restarts(small_steps):
+def test_a_server_that_crashes_and_restarts():
     with postgres_server() as server, Ledger(server.get_uri(), create=True) as ledger:
         ledger.append(OPENING)
         later = [JANUARY, read("2024-02-01", "2024-03-01"), read("2024-03-01", "2024-04-01")]
-        with pytest.raises(StoreError, match="Running it again is safe"):
-            ledger.append(interrupted(later, lambda: server.control("restart")))
+        with interrupted(lambda: server.control("restart")):
+            ledger.append(later)
 
         assert ledger.position() == 3
         assert ledger.append(later).appended == 3

@@ -62,7 +62,8 @@ def test_an_auditors_read_only_backup_answers_and_keeps_every_byte(tmp_path):
     backup.chmod(0o444)
     before = backup.read_bytes()
     questions = [["audit", "--seal", SEAL], ["reproduce", "timed bank/2024-12-01"], ["accounts", "timed b"]]
-    questions += [["directory", "show", "timed bank"], ["utility", "show"], ["runs"], ["report", "journal"]]
+    questions += [["directory", "show", "timed bank"], ["utility", "show"], ["runs"], ["review"], ["balance", "bank"]]
+    questions += [["bill", "--dry-run"], ["report", "register", "--pending"], ["report", "register", "--run", "last"]]
 
     reader = Child(str(backup), *questions, ["bill"], prefix=AS_A_USER).wait_until_ready()
     reader.go()

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 from pathlib import Path
 from typing import get_args
 
@@ -59,14 +60,25 @@ def test_the_sample_that_today_would_store_has_every_type_of_event_and_fills_eve
         assert [name for name, table in metadata.tables.items() if not connection.execute(table.select()).first()] == []
 
 
-def test_every_field_that_the_release_printed_is_printed_still(folder, old, run):
+def lost_from_print(folder, old, run):
     lost = []
     for line in (folder / "printed.jsonl").read_bytes().splitlines():
         arguments, then = json.loads(line)
         now = stored.condensed(run(*arguments, "--json", "--db", old, exits=None).out)
         lost += losses(then, now, f"{' '.join(arguments)}: ")
+    return lost
 
-    assert lost == []
+
+def test_every_field_that_the_release_printed_is_printed_still(folder, old, run):
+    assert lost_from_print(folder, old, run) == []
+
+
+def test_it_is_printed_from_a_read_only_backup_too(folder, tmp_path, run, monkeypatch):
+    backup = stored.restore(folder, tmp_path / "backup.db")
+    before = backup.read_bytes()
+    monkeypatch.setattr(os, "access", lambda _, mode: mode != os.W_OK)
+
+    assert (lost_from_print(folder, backup, run), backup.read_bytes()) == ([], before)
 
 
 def test_its_bills_stand_and_its_evidence_holds(folder, old):
