@@ -69,6 +69,8 @@ def add_to(ledger, author):
     ledger.bill(recorded_by=author)
     ledger.return_payment(f"bank-PaymentReceived-{QUARTERS[3]}", fee="25.00", on="2025-01-15", recorded_by=author)
     ledger.set_utility(UTILITY)
+    ledger.set_register_layout({"account": "ACCT", "posted": "AMT"})
+    ledger.set_journal_codes({"rider:Public benefits": "2450"})
     for entry in DIRECTORY:
         ledger.set_directory_entry(entry)
 
@@ -78,3 +80,4 @@ def questions():
     yield from (["explain", bill] for bill in TELLING_BILLS)
     yield from (["directory", "show", entry.account] for entry in DIRECTORY)
     yield from (["utility", "show"], ["accounts", "maria"], ["accounts", "roof"], ["runs"], ["balance", "bank"])
+    yield ["report", "register", "--run", "last"]
