@@ -102,6 +102,7 @@ def test_the_files_that_it_imported_are_duplicates(old, run, monkeypatch):
         assert (receipt["appended"], receipt["duplicates"] > 0) == (0, True), arguments
 
 
+@pytest.mark.parametrize("folder", [FILES.parent], ids=["0001-office"])
 def test_a_program_with_the_first_rule_of_the_minimum_is_told_how_to_amend_it(old):
     amendment = b"[[amendments]]\neffective = 2030-01-01\nrules.minimum_uses_credit = false\n"
     with Ledger(old) as ledger:
