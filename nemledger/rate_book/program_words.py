@@ -118,8 +118,9 @@ def _joining(rules: Rules) -> Iterator[str]:
     technologies = "any technology" if is_any else _listed(rules.technologies, "or") or "no technology"
     yield f"It is open to {_customers(rules.classes)}, with {technologies}."
     for limit in sorted(set(rules.max_kw.values())):
-        whose = _customers([name for name, own in rules.max_kw.items() if own == limit])
-        yield f"A facility may have up to {figure(limit)} kW, for {whose}."
+        classes = [name for name, own in rules.max_kw.items() if own == limit]
+        whose = "" if set(classes) >= set(rules.classes) else f", for {_customers(classes)}"
+        yield f"A facility may have up to {figure(limit)} kW{whose}."
     for what, day in (("interconnection", rules.interconnected_before), ("agreement", rules.agreement_before)):
         if day:
             yield f"The {what} must be before {day}."
