@@ -8,6 +8,8 @@ from ledger.events import AnyEvent, BillEvent, Voided
 from ledger.records import RATE_BOOK, account_of, stream_of
 from ledger.stream import Stream, target_of
 
+_WRONG_TARGET = "Check the id. If that event must go, void it, and send this one without replaces"
+
 
 def violations(stream: Stream, after: int, find: Callable[[str], AnyEvent | None]) -> Iterator[Violation]:
     """For the stream's events past a position. `find` looks an id up anywhere in the ledger."""
@@ -46,11 +48,11 @@ def _fault(event: AnyEvent, target: AnyEvent, stream: Stream) -> tuple[str, str]
         return _already_retired(target, retirer, stream)
     if not isinstance(event, Voided):
         if type(target) is not type(event):
-            return f"{named(target)} is of another type", "Void it, and send this event without replaces"
+            return f"{named(target)} is of another type", _WRONG_TARGET
         for key in ("rate", "program") if stream.id == RATE_BOOK else ():
             if getattr(target, key, None) != getattr(event, key, None):
                 message = f"{named(target)} is for {key} {quoted(getattr(target, key))}"
-                return message, "Void it, and send this event without replaces"
+                return message, _WRONG_TARGET
     return None
 
 

@@ -2,19 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date
 
 from msgspec.structs import replace
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Problem, quoted
-from ledger.events import AccountEvent, Event, Interconnected, MeterRead, PaymentReceived, Voided
+from ledger.events import AccountEvent, Event, MeterRead, PaymentReceived, Voided
 from nemledger.intake.reconciling.corrected_reads import SharedReadings, under_other_names
 from nemledger.intake.reconciling.differences import differences, summary
+from nemledger.intake.reconciling.disputes import cure, dispute, first_day_lost, may_replace, named
 from nemledger.intake.reconciling.identity import content_id, in_the_way, rivals, under_another_name
-from nemledger.intake.reconciling.payment_identity import are_close, described, reference_of, stored_payments
+from nemledger.intake.reconciling.payment_identity import stored_payments
 
 Numbered = tuple[int, AccountEvent]
+# The events that speak of the same thing as a new one: those in force, and those that are not.
+Stored = tuple[list[AccountEvent], list[AccountEvent]]
 
 
 class Comparison:
@@ -30,21 +32,11 @@ class Comparison:
 
     def add(self, account: CustomerGenerator, events: Sequence[Numbered]) -> None:
         events = self._with_consequences(account, list(self._without_repeats(events)))
-        own: list[AccountEvent] = [record.event for record in account.records if isinstance(record.event, AccountEvent)]
-        in_force = [event for event in own if event.id in account.live]
-        voided = [event for event in own if isinstance(account.retired_by.get(event.id), Voided)]
-        payments = stored_payments(
-            account, [(n, e) for n, e in events if isinstance(e, PaymentReceived)], self.warnings
-        )
+        reads = [event for _, event in events if isinstance(event, MeterRead)]
+        stored = self._stored(account, events)
         used_ids = {record.event.id for record in account.records}
         retired: dict[str, AccountEvent] = {}
         new: list[AccountEvent] = []
-        stored = [
-            next(payments)
-            if isinstance(e, PaymentReceived)
-            else (in_the_way(e, account, in_force), in_the_way(e, account, voided))
-            for _, e in events
-        ]
         # A stored read with no meter name cannot stand for one meter's read while it gives way to another's.
         claims = Counter(old.id for live, _ in stored for old in live)
         for (line, event), (live, gone) in zip(events, stored, strict=True):
@@ -54,31 +46,47 @@ class Comparison:
             elif not live and (twin := under_another_name(event, account)):
                 self.duplicates += 1
                 self.warnings.append(
-                    f"{_named(event)} equals the stored read of meter {quoted(twin.meter)}, and was left out. "
+                    f"{named(event)} equals the stored read of meter {quoted(twin.meter)}, and was left out. "
                     "If it is a second meter's, list both among the account's meters."
                 )
-            elif live and (cure := self._cure(event, live, [e for _, e in events])):
-                self.problems.append(Problem(line=line or None, message=_dispute(event, live), cure=cure))
+            elif live and not (self._correct and may_replace(event, live[0])):
+                self.problems.append(
+                    Problem(line=line or None, message=dispute(event, live), cure=cure(event, live, reads))
+                )
             elif same and not self._correct:
                 self.duplicates += 1
                 self.left_out.append(line)
                 self.warnings.append(
-                    f"{_named(event)} {same}, and was left out. To bring it back, import it with --correct."
+                    f"{named(event)} {same}, and was left out. "
+                    "If it should be in force again, import that row alone with --correct."
                 )
             else:
                 if live:
-                    self.corrections.append(_dispute(event, live))
+                    self.corrections.append(dispute(event, live))
                     event = _with_blanks_from(live[0], event)
                 elif same:
-                    self.corrections.append(f"{_named(event)}, which {same}: it is in force again")
+                    self.corrections.append(f"{named(event)}, which {same}: it is in force again")
                 # One stored read may be in the way of several new ones, and can be retired only once.
                 self._store(line, event, [old for old in live if old.id not in retired], used_ids)
                 retired |= {old.id: old for old in live}
                 new.append(event)
         new_reads = [event for event in new if isinstance(event, MeterRead)]
         for old in retired.values():
-            if isinstance(old, MeterRead) and (day := _first_day_lost(old, new_reads)):
-                self.warnings.append(f"{_named(old)} gave way to reads that do not cover {day}. Import those days too.")
+            if day := first_day_lost(old, new_reads):
+                self.warnings.append(f"{named(old)} gave way to reads that do not cover {day}. Import those days too.")
+
+    def _stored(self, account: CustomerGenerator, events: Sequence[Numbered]) -> list[Stored]:
+        own: list[AccountEvent] = [r.event for r in account.records if isinstance(r.event, AccountEvent)]
+        in_force = [event for event in own if event.id in account.live]
+        voided = [event for event in own if isinstance(account.retired_by.get(event.id), Voided)]
+        paid = [(line, event) for line, event in events if isinstance(event, PaymentReceived)]
+        payments = stored_payments(account, paid, self.warnings)
+        return [
+            next(payments)
+            if isinstance(event, PaymentReceived)
+            else (in_the_way(event, account, in_force), in_the_way(event, account, voided))
+            for _, event in events
+        ]
 
     def _with_consequences(self, account: CustomerGenerator, events: list[Numbered]) -> list[Numbered]:
         reads = [(line, event) for line, event in events if isinstance(event, MeterRead)]
@@ -90,33 +98,6 @@ class Comparison:
             self.warnings += shared.warnings
             self.corrections += shared.sums
         return [*(each for each in events if not isinstance(each[1], MeterRead)), *reads]
-
-    def _cure(self, event: AccountEvent, live: list[AccountEvent], events: list[AccountEvent]) -> str | None:
-        """For an event that disagrees with stored ones. None if it may replace them."""
-        old = live[0]
-        if isinstance(event, PaymentReceived) and isinstance(old, PaymentReceived) and not are_close(event, old):
-            if self._correct and event.amount == old.amount:
-                return None
-            own = quoted(f"{reference_of(event)}-{event.date}")
-            return (
-                f"If it is another payment, give it a reference of its own, such as {own}. If not, void the stored one"
-            )
-        if self._correct:
-            return None
-        cure = "If the file is right, import it again with --correct"
-        if isinstance(event, PaymentReceived):
-            return f"If it is another payment, give it a reference of its own. {cure}, which replaces the stored one"
-        if isinstance(event, Interconnected):
-            return f"{cure}, which applies from the first bill. A later change is a RateChanged or FacilityChanged"
-        reads = [each for each in events if isinstance(each, MeterRead)]
-        for old in live:
-            if isinstance(old, MeterRead) and isinstance(event, MeterRead):
-                if event.replaces and old.meter != event.meter:
-                    return f"If they are two meters, list both among the account's meters. {cure}"
-                if day := _first_day_lost(old, reads):
-                    lost = f"the days from {day}, which would be left with no read"
-                    return f"Check the dates. If they are right, add {lost}, and give --correct"
-        return cure
 
     def _store(self, line: int, event: AccountEvent, retiring: list[AccountEvent], used_ids: set[str]) -> None:
         stem = id = event.id if isinstance(event, PaymentReceived) and event.id else content_id(event)
@@ -146,11 +127,11 @@ class Comparison:
                 self.duplicates += 1
             else:
                 where = f"line {first}" if (first := lines[id(earlier[0])]) else "another part of the file"
-                message = f"{_named(event)} clashes with {where} ({summary(earlier[0])})"
-                cure = "Keep the right one"
+                message = f"{named(event)} clashes with {where} ({summary(earlier[0])})"
+                advice = "Keep the right one"
                 if isinstance(event, MeterRead):
-                    cure += ". Two meters of one account need their names, and the same dates"
-                self.problems.append(Problem(line=line or None, message=message, cure=cure))
+                    advice += ". Two meters of one account need their names, and the same dates"
+                self.problems.append(Problem(line=line or None, message=message, cure=advice))
 
 
 def _with_blanks_from(stored: AccountEvent, event: AccountEvent) -> AccountEvent:
@@ -169,29 +150,3 @@ def _fate(event: AccountEvent, gone: list[AccountEvent], account: CustomerGenera
     if not retirers:
         return ""
     return f"was {'voided' if isinstance(retirers[-1], Voided) else 'replaced'} by {quoted(retirers[-1].id)}"
-
-
-def _dispute(event: AccountEvent, stored: list[AccountEvent]) -> str:
-    if len(stored) == 1:
-        changes = "; ".join(differences(stored[0], event)) or "the file has several reads in its place"
-        return f"{_named(event)}, stored as {quoted(stored[0].id)}: {changes}"
-    overlapped = " and ".join(f"{quoted(old.id)} ({summary(old)})" for old in stored[:4])
-    return f"{_named(event)}: it overlaps {len(stored)} stored reads, among them {overlapped}"
-
-
-def _named(event: AccountEvent) -> str:
-    if isinstance(event, MeterRead):
-        return f"the read of account {quoted(event.account)} from {event.start} to {event.end}"
-    if isinstance(event, PaymentReceived):
-        return described(event)
-    return f"the {type(event).__name__} of account {quoted(event.account)} on {getattr(event, 'date', '')}"
-
-
-def _first_day_lost(old: MeterRead, new: Sequence[MeterRead]) -> date | None:
-    day = old.start
-    for read in sorted(new, key=lambda read: read.start):
-        if read.start <= day < read.end and (
-            read.replaces == old.id or read.meter == old.meter or None in (read.meter, old.meter)
-        ):
-            day = read.end
-    return day if day < old.end else None

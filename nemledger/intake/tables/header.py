@@ -87,13 +87,20 @@ class Headings:
                 continue
             if at not in found and self._layout.weighty.search(key):
                 message = f"the column {quoted(cell)} looks as if it changes a bill, and its meaning is not known"
-                cure = f"Name its field with --column {quoted(f'FIELD={cell}')}, or give --ignore {quoted(cell)}"
+                cure = (
+                    f"If it is one of the template's, head it so, or give --column {quoted(f'FIELD={cell}')}. "
+                    f"If it changes nothing, delete it, or give --ignore {quoted(cell)}"
+                )
                 problems.append(Problem(line=line, message=message, cure=cure))
             self.unread.append(at)
             left_out.append(quoted(cell) if cell else f"number {at + 1}, which has no header")
         given = {name for name, _ in chosen} | {field.name for field, _ in self.defaults}
         problems += [
-            Problem(line=line, message=f"no column is known to be {name}", cure=f"Name it with --column {name}=HEADER")
+            Problem(
+                line=line,
+                message=f"no column is known to be {name}",
+                cure=f"Head it {name}, or name it with --column {name}=HEADER",
+            )
             for name in self._layout.required
             if name not in given
         ]

@@ -14,6 +14,7 @@ from nemledger.intake.reconciling.identity import likeness
 from nemledger.intake.tables.table import Record, Table
 
 MAX_ROWS_PER_ACCOUNT = 5000
+LOST_ZEROS = "A spreadsheet keeps leading zeros only in a column of text"
 
 
 def by_account(ledger: Reader, table: Table) -> dict[str, list[Record]]:
@@ -34,13 +35,21 @@ def known_accounts(ledger: Reader, table: Table) -> Iterator[tuple[CustomerGener
 
     @cache
     def lookalikes() -> dict[str, str]:
-        return {likeness(name): name for name in ledger.account_names(ledger.last_position())}
+        """Of two that are alike, the one with leading zeros."""
+        return {likeness(name): name for name in sorted(ledger.account_names(ledger.last_position()), key=len)}
 
     grouped = by_account(ledger, table)
+    # A file in which some account keeps its leading zeros has not lost any.
+    may_have_lost_zeros = not any(name.startswith("0") for name in grouped)
     for names in chunked(grouped, 50):
         found = {account.account: account for account in ledger.customer_generators(list(filter(is_name, names)))}
         for name in names:
             if name in found:
+                if may_have_lost_zeros and name.isdigit() and (other := lookalikes().get(name, name)) != name:
+                    table.warn(
+                        f"line {grouped[name][0].line}: it went to account {quoted(name)}, and the ledger has "
+                        f"{quoted(other)} too. {LOST_ZEROS}."
+                    )
                 yield found[name], grouped[name]
             else:
                 unknown_account(table, grouped[name][0], lookalikes().get(likeness(name), name))
@@ -49,7 +58,7 @@ def known_accounts(ledger: Reader, table: Table) -> Iterator[tuple[CustomerGener
 def unknown_account(table: Table, record: Record, lookalike: str) -> None:
     name, cure = record.values["account"], "Check the account, or bring it in with `nemledger import accounts`"
     if lookalike != name:
-        cure = f"Did you mean {quoted(lookalike)}? A spreadsheet keeps leading zeros only in a column of text"
+        cure = f"Did you mean {quoted(lookalike)}? {LOST_ZEROS}"
     table.fault(record.line, "account", f"the ledger has no account {quoted(name)}", cure)
 
 

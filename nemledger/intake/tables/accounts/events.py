@@ -10,7 +10,7 @@ from ledger.events import AccountEvent, BillingElected, BroughtForward, Intercon
 from ledger.ports import Reader
 from nemledger.intake.reconciling.identity import likeness
 from nemledger.intake.tables.accounts.fields import accounts_layout
-from nemledger.intake.tables.known_accounts import by_account, unknown_account
+from nemledger.intake.tables.known_accounts import LOST_ZEROS, by_account, unknown_account
 from nemledger.intake.tables.periods import Periods, rates_name
 from nemledger.intake.tables.table import Opener, Record, Table
 
@@ -52,7 +52,7 @@ def read_accounts(ledger: Reader, opened: Opener) -> tuple[Table, list[tuple[int
             where = "ledger" if other in stored else "file"
             table.warnings.append(
                 f"line {records[0].line}: {quoted(name)} is a new account, and the {where} has {quoted(other)}. "
-                "A spreadsheet keeps leading zeros only in a column of text."
+                f"{LOST_ZEROS}."
             )
     return table, events
 
@@ -91,7 +91,9 @@ def _opening(table: Table, record: Record, periods: set[str]) -> Iterator[Brough
         fields["billing_days"] = int(fields["billing_days"])
     bank = {rates_name(period, periods) or period: cells["kwh"] for period, cells in record.by_period.items()}
     if len(bank) < len(record.by_period):
-        table.fault(record.line, None, "two columns hold the bank of one period", "Leave one out with --ignore")
+        table.fault(
+            record.line, None, "two columns hold the bank of one period", "Delete one, or leave it out with --ignore"
+        )
     if _has(table, record, "brought_forward"):
         yield BroughtForward(**_common(record), date=row["brought_forward"], kwh_by_period=bank or None, **fields)
 
@@ -112,7 +114,10 @@ def _common(record: Record) -> dict[str, Any]:
 def _has(table: Table, record: Record, *names: str) -> bool:
     missing = [name for name in names if name not in record.values]
     for name in missing:
-        cure = f"Fill it in, name its column with --column {name}=HEADER, or give --default {name}=VALUE"
+        cure = "Fill it in" if name in table.fields else f"Add it, or name its column with --column {name}=HEADER"
+        # A default holds for every row: a date of termination would close every account.
+        if name in _NEEDED:
+            cure += f". If it is the same wherever it is missing, give --default {name}=VALUE"
         table.fault(record.line, name, "it is missing, and the rest of the row needs it", cure)
     return not missing
 

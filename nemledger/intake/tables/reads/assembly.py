@@ -10,7 +10,8 @@ from nemledger.intake.cells.cell import BadCell
 from nemledger.intake.cells.headers import header_key
 from nemledger.intake.reconciling import dials
 from nemledger.intake.reconciling.readings import RegisterName
-from nemledger.intake.tables.reads.pieces import Measure, Piece
+from nemledger.intake.tables.reads.measures import Measure
+from nemledger.intake.tables.reads.pieces import Piece
 from tariffs.exact import ZERO, figure
 from tariffs.usage import Register
 

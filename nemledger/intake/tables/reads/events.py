@@ -40,10 +40,10 @@ def read_reads(ledger: Reader, opened: Opener, ends: Ends | None) -> tuple[Table
         reads += settled(table, account, baselines, pieces)
         for parts in joined([piece for piece in pieces if piece.measures or piece.demands]):
             line = parts[0].line
+            # A meter that served none of the read's days is the last choice for its name.
+            served = sorted(parts, key=lambda part: part.start != part.end)
+            meter = meters.of_read([part.meter for part in served], parts[-1].end)
             try:
-                meter = meters.of_read(
-                    [part.meter for part in sorted(parts, key=lambda p: p.start != p.end)], parts[-1].end
-                )
                 read = assemble(account.account, parts, meter)
             except BadCell as bad:
                 table.fault(line, None, bad.message, bad.cure)

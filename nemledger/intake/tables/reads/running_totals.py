@@ -14,8 +14,9 @@ _LEAST_DIAL = Decimal(2000)
 # A dial falls too, when it rolls over or is exchanged.
 _RISES_TO_A_FALL = 10
 _CURE = (
-    "If they are a dial's readings, say so as in --column delivered_reading=HEADER. "
-    "If they are usage, say so as in --column delivered_kwh=HEADER"
+    "If they are a dial's readings, head each column as in delivered_reading, or name each as in "
+    "--column delivered_reading=HEADER. If they are usage, head each as in delivered_kwh, or name each as in "
+    "--column delivered_kwh=HEADER"
 )
 
 

@@ -20,7 +20,8 @@ def question_dials(table: Table, pieces: list[Piece]) -> None:
         if any(measure.is_undeclared for measure in piece.measures.values()):
             if meters.setdefault(piece.end, piece.meter) != piece.meter:
                 message = "two meters were read on this day, and neither says which way its energy went"
-                table.fault(piece.line, None, message, "Add a register column, or give --default register=net")
+                cure = "Add a register column. If each is a net register, give --default register=net"
+                table.fault(piece.line, None, message, cure)
             table.warn(_UNDECLARED)
 
 
@@ -34,7 +35,7 @@ def _question_multiplier(table: Table, pieces: list[Piece]) -> None:
                 table.header_line,
                 None,
                 f"the dials have no multiplier, and the column {quoted(header)} holds numbers that were not read",
-                f"If it is the multiplier, give --column {quoted(f'multiplier={header}')}. "
-                "If the dials have none, give --default multiplier=1",
+                f"If it is the multiplier, head it so, or give --column {quoted(f'multiplier={header}')}. "
+                "If the dials have none, delete the column, or give --default multiplier=1",
             )
         table.faults.settle()
