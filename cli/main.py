@@ -126,7 +126,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         build(arguments)(arguments, prog_name="nemledger")
     except Refused as refused:
-        output.fail([*str(refused).split("\n"), "Nothing was written."])
+        output.fail([*refused.lines, "Nothing was written."])
     except LedgerError as error:
         output.fail([str(error)])
     except BrokenPipeError:

@@ -80,6 +80,7 @@ from nemledger.intake.meter.inspection import Inspection, UsagePoint
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.rates.publishing import RateReceipt
 from nemledger.intake.reconciling.reconcile import ImportReceipt
+from nemledger.intake.reconciling.rejects import Rejects
 from nemledger.intake.tables.options import ColumnOptions
 from nemledger.intake.tables.templates import Template, template
 from nemledger.office.billing import BillingRun, HeldAccount
@@ -201,6 +202,7 @@ __all__ = [
     "RefundPaid",
     "Refused",
     "Register",
+    "Rejects",
     "Report",
     "ReportColumn",
     "ReportFlag",
