@@ -67,11 +67,11 @@ def read_hourly_prices(source: Source, program: str | None, effective: date, tex
 def _header(names: list[str]) -> _Header | None:
     axes = {at: axis for at, name in enumerate(names) if (axis := axis_of(name))}
     rest = {at: name for at, name in enumerate(names) if at not in axes}
-    across = next((axis for axis in ("month", "hour") if axis not in axes.values()), None)
-    if not axes and names:
+    if rest and {"month", "hour"}.isdisjoint(axes.values()):
         # The corner of a grid is often blank, or names both axes.
-        axes = {0: "hour" if any(name[:3].lower() == "jan" for name in names[1:]) else "month"}
-        across, rest = "month" if axes[0] == "hour" else "hour", dict(enumerate(names[1:], 1))
+        rest.pop(corner := min(rest))
+        axes[corner] = "hour" if any(name[:3].lower() == "jan" for name in rest.values()) else "month"
+    across = next((axis for axis in ("month", "hour") if axis not in axes.values()), None)
     prices = {at: place for at, name in rest.items() if (place := label_of(name, across)) is not None}
     if across:
         # Prices of 0 or 1 in a row of data would pass for hours, but not for twelve different ones.

@@ -110,6 +110,7 @@ def with_cell(line, column, text):
             [*a_row_per_month()][:13],
             "288 of the 576 prices are missing, first that of the hour from 00:00 of a weekend",
         ),
+        ([[row[0], *row[2:]] for row in a_row_per_month()], "is no month"),
         ([["Date", "Price"], ["2025-01-01", "0.05"]], "no row is the header"),
         ([*a_row_per_price()] * 2, "over 1,000 rows"),
     ],
