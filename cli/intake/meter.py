@@ -20,7 +20,7 @@ def _option(help: str, metavar: str | None = None, **more: Any) -> Any:
     return typer.Option(help=help, metavar=metavar, rich_help_panel=_PANEL, **more)
 
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="Green Button XML, a table, a zip of them, or -.")]
+File = Annotated[str, typer.Argument(metavar="FILE", help="Green Button XML, CMEP, a table, a zip of them, or -.")]
 
 
 @with_groups(text=text_options)
@@ -36,6 +36,10 @@ def _meter_options(
     stamps: Annotated[StampKind | None, _option("Which end of its interval a row's only time marks.")] = None,
     merged_hour: Annotated[
         bool, typer.Option("--merged-hour", help="The repeated hour is given once, as a sum.", rich_help_panel=_PANEL)
+    ] = False,
+    trust_spacing: Annotated[
+        bool,
+        typer.Option("--trust-spacing", help="A reading lasts until the next one.", rich_help_panel=_PANEL),
     ] = False,
     date_column: Annotated[str | None, _option("Holds the date. Give its header or number.", "COLUMN")] = None,
     time_column: Annotated[str | None, _option("Holds the time, with or without the date.", "COLUMN")] = None,
@@ -70,7 +74,15 @@ def inspect(file: File, options: MeterOptions, db: Db = DEFAULT_DB, as_json: Jso
 def import_meter(
     *,
     file: File,
-    account: Annotated[str, typer.Option("--account", metavar="ACCOUNT", autocompletion=complete_account)],
+    account: Annotated[
+        str | None,
+        typer.Option(
+            "--account",
+            metavar="ACCOUNT",
+            autocompletion=complete_account,
+            help="Whose file it is. Without it, each meter goes to the account that lists it.",
+        ),
+    ] = None,
     read_dates: Annotated[
         str | None, typer.Option(metavar="D,D,…", help="Cut reads between these dates, not by calendar month.")
     ] = None,
@@ -80,7 +92,7 @@ def import_meter(
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
-    """Store a Green Button file or a table of interval data as one account's reads."""
+    """Store a Green Button file, a CMEP file or a table of interval data as reads."""
     dates = [] if read_dates is None else [parse_date(text.strip()) for text in read_dates.split(",")]
     with open_ledger(db) as ledger:
         receipt = ledger.import_meter(source_of(file), account, options, read_dates=dates, meter=meter, **storing)

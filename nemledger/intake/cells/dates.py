@@ -88,7 +88,7 @@ class DateReader:
         if readings:
             raise BadCell(
                 f"{quoted(cell)} is not a date in a file that puts {_ORDER_NAMES[self.orders[0]]} first",
-                "Write every date in one way, and check --date-order if you gave it",
+                "Write every date in one way. Check --date-order, if you gave it",
             )
         raise BadCell(f"{quoted(cell)} is not a date", "Write a day that exists, such as 2024-03-31")
 

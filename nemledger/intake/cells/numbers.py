@@ -86,7 +86,7 @@ class NumberReader:
         if mark not in marks:
             raise BadCell(
                 f"{quoted(cell)} is not a number in a file with a decimal {mark}",
-                "Write every number in one way, and check --decimal if you gave it",
+                "Write every number in one way. Check --decimal, if you gave it",
             )
         number = Decimal(sign + body.translate(_TO_PLAIN[mark]) + exponent)
         return number or number.copy_abs()

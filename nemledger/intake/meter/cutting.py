@@ -19,7 +19,7 @@ from nemledger.intake.meter.merging import Meter
 from nemledger.intake.meter.readings import ESTIMATED, NET, SHORTEST_DAY, WH_PLACES, Notes, Numbers, Readings, kwh
 from nemledger.intake.meter.spacing import SHORTEST_MONTH
 from tariffs.calendar import add_months, local_midnight
-from tariffs.usage import Intervals, Series
+from tariffs.usage import Intervals, Register, Series, totals
 
 _MINUTES = [minutes for minutes in range(1, 61) if 60 % minutes == 0]
 
@@ -29,7 +29,8 @@ class Cutter:
 
     def __init__(self, meter: Meter, timezone: str, notes: Notes) -> None:
         self._timezone, self._zone, self._notes = timezone, ZoneInfo(timezone), notes
-        self._sides = [self._on_midnights(side) for side in (meter.delivered, meter.received)]
+        self._sides = self._sides_of(meter)
+        self._periods = {name: self._sides_of(part) for name, part in meter.periods.items()}
         self._first = min(int(side.start[0]) for side in self._sides if len(side))
         self._last = max(int(side.end[-1]) for side in self._sides if len(side))
 
@@ -53,7 +54,7 @@ class Cutter:
         empty: list[date] = []
         for start, end in pairwise(dates):
             opens, closes = self._midnight(start), self._midnight(end)
-            sides = [side[slice(*np.searchsorted(side.start, (opens, closes)))] for side in self._sides]
+            sides = [_between(side, opens, closes) for side in self._sides]
             if not any(map(len, sides)):
                 empty += [start, end]
                 continue
@@ -64,6 +65,9 @@ class Cutter:
                 bare = MeterRead(id="", account=account, start=start, end=end)
                 yield int(sides[0].line[0]), self._filled(bare, sides, opens, closes)
         self._report_empty(empty)
+
+    def _sides_of(self, meter: Meter) -> list[Readings]:
+        return [self._on_midnights(side) for side in (meter.delivered, meter.received)]
 
     def _on_midnights(self, side: Readings) -> Readings:
         """A reading of a day or more stands for whole dates, whatever hour or zone it was taken at."""
@@ -98,13 +102,22 @@ class Cutter:
             return replace(read, intervals=intervals)
         if (both.seconds < SHORTEST_DAY).any():
             self._notes.warn(f"{days} is stored as totals, because not all of its readings fit within clock hours.")
-        return replace(read, delivered_kwh=kwh(sides[0].energy), received_kwh=kwh(sides[1].energy))
+        whole = replace(read, delivered_kwh=kwh(sides[0].energy), received_kwh=kwh(sides[1].energy))
+        if not self._periods:
+            return whole
+        by_period = replace(read, tou={name: _register(part, opens, closes) for name, part in self._periods.items()})
+        inward, outward = (ours - theirs for ours, theirs in zip(totals(by_period), totals(whole), strict=True))
+        # A net figure is split by its sign in each period, which adds alike to both directions.
+        if inward == outward and (read.net_only or not inward):
+            return by_period
+        self._notes.warn(f"{days} is stored as totals, because its time-of-use periods do not add up to them.")
+        return whole
 
     def _report_leftovers(self, dates: Sequence[date]) -> None:
         if len(dates) < 2:
             self._notes.warn(
                 f"The readings from {span(self._first, self._last, self._zone)} make no whole calendar month, and "
-                "are left over. To cut them elsewhere, give --read-dates."
+                "are left over. To cut them at the account's own read dates, give --read-dates."
             )
             return
         opens, closes = self._midnight(dates[0]), self._midnight(dates[-1])
@@ -130,6 +143,15 @@ class Cutter:
 
     def _midnight(self, day: date) -> int:
         return local_midnight(day, self._timezone)
+
+
+def _between(side: Readings, opens: int, closes: int) -> Readings:
+    return side[slice(*np.searchsorted(side.start, (opens, closes)))]
+
+
+def _register(sides: Sequence[Readings], opens: int, closes: int) -> Register:
+    delivered, received = (kwh(_between(side, opens, closes).energy) for side in sides)
+    return Register(delivered, received)
 
 
 def _intervals(sides: Sequence[Readings], both: Readings, opens: int, closes: int) -> Intervals | None:

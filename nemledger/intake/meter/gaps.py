@@ -8,7 +8,7 @@ import numpy as np
 from nemledger.common.wording import counted
 from nemledger.intake.cells.times import HOUR
 from nemledger.intake.meter.clock import local, shown
-from nemledger.intake.meter.readings import Readings
+from nemledger.intake.meter.readings import ON_CLOCK, Readings
 
 _NAMED = 8
 
@@ -22,7 +22,8 @@ def what_is_missing(sides: Sequence[Readings], opens: int, closes: int, zone: tz
     if delivered != received:
         named = [("delivered energy", delivered), ("received energy", received)]
     missing = ", and ".join(f"no {name} from {_spans(gaps, zone)}" for name, gaps in named if gaps)
-    if any(end - start == HOUR and local(start, zone).fold for start, end in delivered):
+    is_on_clock = sides[0].flagged(ON_CLOCK).any()
+    if is_on_clock and any(end - start == HOUR and local(start, zone).fold for start, end in delivered):
         missing += ". If the utility adds both passes of the repeated hour into one, give --merged-hour"
     return missing or None
 

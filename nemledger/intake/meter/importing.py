@@ -1,10 +1,9 @@
-"""Import a meter file as one account's reads."""
+"""Import a meter file as the reads of one account, or of many."""
 
 from collections.abc import Iterable
 from datetime import date
 
 from ledger.ports import Writer
-from nemledger.accounts.replaying import load
 from nemledger.common.sources import Source
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.reconciling.reconcile import ImportReceipt, reconcile
@@ -15,7 +14,7 @@ from tariffs.exact import exact
 def import_meter(
     ledger: Writer,
     source: Source,
-    account: str,
+    account: str | None = None,
     options: MeterOptions | None = None,
     *,
     read_dates: Iterable[date] = (),
@@ -29,11 +28,15 @@ def import_meter(
 
     A read with anything missing is left out, with a warning. One that disagrees with a stored read is
     refused, or with `correct` replaces it. `meter` names the meter, for an account that has several.
+    With no `account`, each of the file's meters goes to the account that lists it.
     """
-    from nemledger.intake.meter.account_reads import reads_for
+    from nemledger.intake.meter.file_reads import reads_of_all, reads_of_one
 
-    customer, book, _ = load(ledger, account)
-    reads, warnings = reads_for(customer, book, source, options or MeterOptions(), read_dates, meter)
+    options = options or MeterOptions()
+    if account is None:
+        reads, warnings = reads_of_all(ledger, source, options, read_dates, meter)
+    else:
+        reads, warnings = reads_of_one(ledger, source, account, options, read_dates, meter)
     return reconcile(
         ledger, reads, correct=correct, dry_run=dry_run, reason=reason, recorded_by=recorded_by, warnings=warnings
     )

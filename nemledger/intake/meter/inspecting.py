@@ -14,9 +14,14 @@ def inspect_meter(source: Source, options: MeterOptions | None = None) -> Inspec
     options, notes = options or MeterOptions(), readings.Notes()
     format, channels = files.read_channels(source, options, notes)
     chosen = points.chosen_points(channels, options.usage_points)
+    if any(channel.is_output for channel in channels):
+        notes.warn("The file has what a generator produced. It can be imported only as an account's production_meter.")
     meters, zone = points.meters_in_any_zone(chosen, options, notes)
     if len(meters) > 1:
-        notes.warn(f"The totals add up {len(meters):,} usage points. An import takes those named with --usage-point.")
+        notes.warn(
+            f"The totals add up {len(meters):,} usage points. "
+            "An import gives each to the account that lists it, or takes those named with --usage-point."
+        )
     found = tuple(describing.described(meter, zone, notes, is_alone=len(meters) == 1) for meter in meters)
     return Inspection(
         format,

@@ -13,7 +13,8 @@ class MeterOptions(TextOptions, frozen=True, kw_only=True):
     """A column is named by its header, or by its number from 1. `timezone` is that of the file's clock times.
 
     `stamps` says which end of its interval a row's only time marks. `merged_hour` says that the hour which
-    clocks repeat is given once, with the energy of both passes.
+    clocks repeat is given once, with the energy of both passes. `trust_spacing` says that each reading lasts until
+    the next, whatever duration the file states.
     """
 
     timezone: str | None = None
@@ -27,6 +28,7 @@ class MeterOptions(TextOptions, frozen=True, kw_only=True):
     delivered_column: str | None = None
     received_column: str | None = None
     net_column: str | None = None
+    trust_spacing: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -34,6 +36,9 @@ class MeterOptions(TextOptions, frozen=True, kw_only=True):
         require_one_of(StampKind, self.stamps, "--stamps")
         if isinstance(self.usage_points, str):
             raise refusal("usage_points is a list of names", "Wrap one name in a list")
-        columns = [named for named in (self.delivered_column, self.received_column, self.net_column) if named]
-        if len(set(columns)) < len(columns):
+        if len(set(self.energy_columns)) < len(self.energy_columns):
             raise refusal("one column is named for two directions", "Name a signed column with --net-column alone")
+
+    @property
+    def energy_columns(self) -> list[str]:
+        return [named for named in (self.delivered_column, self.received_column, self.net_column) if named]

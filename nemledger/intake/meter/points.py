@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, tzinfo
 from itertools import pairwise
 
@@ -9,7 +10,6 @@ import numpy as np
 
 from ledger.errors import Refused, quoted, refusal
 from nemledger.intake.cells.times import HOUR
-from nemledger.intake.cells.words import Direction
 from nemledger.intake.meter.clock import in_true_time, local, zone_named
 from nemledger.intake.meter.merging import Meter, merged
 from nemledger.intake.meter.options import MeterOptions
@@ -45,19 +45,23 @@ def meters_of(points: Points, timezone: str, options: MeterOptions, notes: Notes
     stated, default = zone_named(options.timezone) if options.timezone else None, zone_named(timezone)
     meters = []
     for name, channels in points.items():
-        directions: dict[Direction, list[Readings]] = defaultdict(list)
+        timed = []
         for channel in channels:
             zone = stated or channel.zone or default
             readings = in_true_time(channel, zone, notes, merged_hour=options.merged_hour)
-            directions[channel.direction].append(_as_energy(readings, notes))
+            timed.append(replace(channel, readings=_as_energy(readings, notes)))
             if channel.zone not in (None, UTC) and not stated:
                 notes.offsets.add(standard_offset(int(channel.readings.start[0]), zone))
-        meter = merged(name, directions, stated or default, notes)
+        meter = merged(name, timed, stated or default, notes)
         if len(meter.delivered) or len(meter.received):
             meters.append(meter)
-    if not meters:
-        raise refusal("the file has no electric energy: every reading is blank", "Download the usage again")
     return meters
+
+
+def require_energy(meters: Sequence[Meter]) -> None:
+    if not meters:
+        message = "the file has no electric energy: every reading is blank, or is a dial's only one"
+        raise refusal(message, "Download the usage again, or put the files of several days in one zip")
 
 
 def meters_in_any_zone(points: Points, options: MeterOptions, notes: Notes) -> tuple[list[Meter], tzinfo]:
@@ -69,6 +73,7 @@ def meters_in_any_zone(points: Points, options: MeterOptions, notes: Notes) -> t
         except Refused as refused:
             refusals.append(refused)
             continue
+        require_energy(meters)
         notes.warnings += trial.warnings
         notes.doubts += [problem for refused in refusals[:1] for problem in refused.problems]
         return meters, zone_named(timezone)
@@ -96,7 +101,8 @@ def _as_energy(readings: Readings, notes: Notes) -> Readings:
         return readings
     if (unfit := is_power & ((readings.seconds == 0) | (readings.seconds > HOUR))).any():
         message = "the figure is power, over more than an hour or no known time, so it gives no energy"
-        raise notes.refusal(readings, unfit.argmax(), message, "Use a file with kWh, or check --unit")
+        cure = "Download the energy in kWh. If the figures are kWh after all, give --unit kWh"
+        raise notes.refusal(readings, unfit.argmax(), message, cure)
     notes.warn("The figures are power. Each was taken as the average over its interval.")
     whole, rest = np.divmod(readings.energy, HOUR)
     energy = whole * readings.seconds + (rest * readings.seconds + HOUR // 2) // HOUR

@@ -1,6 +1,7 @@
 """What every meter format is read into: columns of whole numbers, and notes for the user."""
 
 from array import array
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from ledger.admission.checks.values import MAX_KWH
 from ledger.errors import Problem, Refused, quoted, refusal
+from nemledger.common.wording import counted
 from nemledger.intake.cells.times import HOUR
 from nemledger.intake.cells.words import Direction
 from tariffs.exact import CONTEXT, tidy
@@ -20,12 +22,15 @@ Numbers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 MAX_READINGS = 4_000_000
-MAX_CHANNELS = 3000
+MAX_CHANNELS = 20_000
+YEARS = range(1970, 2200)
 # A reading this long covers a day, even the short one of spring.
 SHORTEST_DAY = 23 * HOUR
 # Energy is counted in millionths of a watt-hour.
 WH_PLACES = 6
 KWH_PLACES = 9
+# Utilities round each figure by itself, often to a hundredth of a kWh.
+ROUNDING = 15 * 10**6
 # Flags. ON_CLOCK marks a stamp that is a wall-clock time, counted from 1970 as if it were UTC.
 ESTIMATED, NET, ON_CLOCK, BLANK, POWER = 1, 2, 4, 8, 16
 
@@ -36,7 +41,10 @@ class NotMeterData(Refused):
 
 @dataclass(frozen=True)
 class Readings:
-    """`seconds` is 0 where a reading's length is not known. `source` numbers the file that `line` is in."""
+    """`seconds` is 0 where a reading's length is not known. `source` numbers the file that `line` is in.
+
+    Of two readings for one time, that with the higher `revision` was sent later, and stands.
+    """
 
     start: Numbers
     seconds: Numbers
@@ -44,12 +52,18 @@ class Readings:
     flags: NDArray[np.uint8]
     line: NDArray[np.int32]
     source: NDArray[np.int16]
+    revision: NDArray[np.int32]
 
     def __len__(self) -> int:
         return len(self.start)
 
     def __getitem__(self, chosen: Any) -> Self:
         return type(self)(*(column[chosen] for column in vars(self).values()))
+
+    @classmethod
+    def of(cls, start: Numbers, seconds: Numbers, energy: Numbers, flags: Numbers, line: Any) -> Self:
+        source, revision = np.zeros(len(start), np.int16), np.zeros(len(start), np.int32)
+        return cls(start, seconds, energy, flags.astype(np.uint8), line.astype(np.int32), source, revision)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> "Readings":
@@ -64,9 +78,14 @@ class Readings:
     def flagged(self, flag: int) -> Mask:
         return (self.flags & flag).astype(np.bool_)
 
+    def without(self, flag: int) -> Self:
+        return self.but(flags=self.flags & (255 - flag))
+
     def in_order(self) -> Self:
         """By start, and the shorter first."""
-        return self if (np.diff(self.start) > 0).all() else self[np.lexsort((self.seconds, self.start))]
+        if (self.start[1:] > self.start[:-1]).all():
+            return self
+        return self[np.lexsort((self.revision, self.seconds, self.start))]
 
     def but(self, **columns: Any) -> Self:
         return replace(self, **columns)
@@ -89,9 +108,9 @@ class Collector:
     def readings(self) -> Readings:
         """Empties the collector."""
         start, seconds, energy, flags, line = np.frombuffer(self._numbers, np.int64).reshape(-1, 5).T
-        packed = start.copy(), seconds.copy(), energy.copy(), flags.astype(np.uint8), line.astype(np.int32)
+        readings = Readings.of(start.copy(), seconds.copy(), energy.copy(), flags, line)
         del start, seconds, energy, flags, line, self._numbers[:]
-        return Readings(*packed, np.zeros(len(packed[0]), np.int16))
+        return readings
 
 
 @dataclass(frozen=True)
@@ -99,13 +118,23 @@ class Channel:
     """One direction of one usage point, in the order of the file.
 
     `zone` is the one that the file names for its clock times. With `stamps_end`, `start` holds each reading's end.
+    `account` and `meter` are as the file states them. Channels are equal if they measure the same thing.
     """
 
     point: str
     direction: Direction
-    readings: Readings
+    readings: Readings = field(compare=False)
     zone: tzinfo | None = None
     stamps_end: bool = False
+    account: str = ""
+    meter: str = ""
+    # With either, it is a part of the direction's energy.
+    period: str = ""
+    phase: str = ""
+    # The multiplier of a cumulative dial. Its readings are the dial's at each `start`, already multiplied.
+    dial: Decimal | None = None
+    # Whether it is all that a generator produced, rather than what it exported.
+    is_output: bool = False
 
 
 @dataclass
@@ -130,6 +159,15 @@ class Notes:
         if unknown:
             codes = ", ".join(map(quoted, sorted(unknown)[:10])) + (" and more" if len(unknown) > 10 else "")
             self.warn(f"Readings with a quality or status that is not known were taken as actual: {codes}.")
+
+    def left_out(self, others: Counter[str], noun: str, *, has_energy: bool, cure: str | None = None) -> None:
+        """`others` counts what is not electric energy. A file with nothing else is refused."""
+        listed = "; ".join(f"{counted(count, noun)} of {name}" for name, count in others.most_common(8))
+        if not has_energy:
+            message = f"the file has no electric energy by interval{f', only {listed}' if listed else ''}"
+            raise NotMeterData([Problem(message=message, cure=cure or "Download the electric usage")])
+        if listed:
+            self.warn(f"Left out, as not electric energy by interval: {listed}.")
 
     def doubt(self, message: str, cure: str, line: int | None = None) -> None:
         if (problem := Problem(message=message, cure=cure, line=line)) not in self.doubts:

@@ -1,16 +1,22 @@
-"""Tell how long each reading is from the spacing of the stamps, where a file does not say."""
+"""Tell how long each reading is from the spacing of the stamps, where a file does not say, or says wrongly."""
 
 import numpy as np
 
 from nemledger.intake.cells.times import DAY, HOUR
+from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.meter.readings import SHORTEST_DAY, Notes, Numbers, Readings, commonest
 
 SHORTEST_MONTH, LONGEST_MONTH = 25 * DAY, 36 * DAY
 _FEWEST_LIKE_A_METER = 12
+_FEWEST_AT_A_PACE = 3
 
 
-def with_lengths(readings: Readings, notes: Notes, *, on_clock: bool, stamps_end: bool = False) -> Readings:
+def with_lengths(
+    readings: Readings, options: MeterOptions, notes: Notes, *, on_clock: bool, stamps_end: bool = False
+) -> Readings:
     """A reading is never stretched over a gap: it gets the usual spacing, and the gap stays missing."""
+    for stated in np.unique(readings.seconds[(readings.seconds > 0) & (readings.seconds <= HOUR)]).tolist()[:10]:
+        readings = _as_spaced(readings, stated, options, notes)
     if readings.seconds.all():
         return readings
     stamps, position = np.unique(readings.start, return_inverse=True)
@@ -25,6 +31,27 @@ def with_lengths(readings: Readings, notes: Notes, *, on_clock: bool, stamps_end
         lengths = np.full(len(stamps), finest)
         _warn_of_coarser(readings, stamps, finest, notes)
     return readings.but(seconds=np.where(readings.seconds > 0, readings.seconds, lengths[position]))
+
+
+def _as_spaced(readings: Readings, stated: int, options: MeterOptions, notes: Notes) -> Readings:
+    """Readings that say they last `stated` seconds, and follow one another at some other pace."""
+    stamps = np.unique(readings.start[readings.seconds == stated])
+    steps = np.diff(stamps)
+    overlaps = (steps < stated).any()
+    pace = commonest(steps[steps < stated] if overlaps else steps)
+    is_paced = steps == pace
+    if pace % 60 or pace > HOUR or is_paced.sum() < _FEWEST_AT_A_PACE or (not overlaps and (steps == stated).any()):
+        return readings
+    paced = (readings.seconds == stated) & np.isin(readings.start, [stamps[:-1][is_paced], stamps[1:][is_paced]])
+    if not options.trust_spacing:
+        line = int(readings.line[paced.argmax()])
+        message = f"readings that say they last {stated / 60:g} minutes are {pace // 60} minutes apart"
+        cure = f"If each holds the energy of {pace // 60} minutes, give --trust-spacing"
+        if not overlaps:
+            notes.warn(f"From line {line}, {message}, so the time between them counts as missing. {cure}.")
+            return readings
+        notes.doubt(message, f"{cure}. If not, have the file sent again", line)
+    return readings.but(seconds=np.where(paced, pace, readings.seconds))
 
 
 def _finest_spacing(stamps: Numbers, usual: int) -> int:

@@ -9,9 +9,9 @@ from ledger.errors import quoted
 from ledger.events import AccountEvent, BillingElected, BroughtForward, Interconnected, SurplusElected, Terminated
 from ledger.ports import Reader
 from nemledger.intake.reconciling.identity import likeness
+from nemledger.intake.reconciling.periods import Periods, rates_name
 from nemledger.intake.tables.accounts.fields import accounts_layout
 from nemledger.intake.tables.known_accounts import LOST_ZEROS, by_account, unknown_account
-from nemledger.intake.tables.periods import Periods, rates_name
 from nemledger.intake.tables.table import Opener, Record, Table
 
 _NEEDED = ("interconnected", "program", "rate", "customer_class", "capacity_kw", "technology")

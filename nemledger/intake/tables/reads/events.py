@@ -4,9 +4,9 @@ from ledger.errors import quoted
 from ledger.events import MeterRead
 from ledger.ports import Reader
 from nemledger.intake.cells.cell import BadCell
+from nemledger.intake.reconciling.periods import Periods
 from nemledger.intake.tables.known_accounts import known_accounts
 from nemledger.intake.tables.options import Ends
-from nemledger.intake.tables.periods import Periods
 from nemledger.intake.tables.reads.assembly import assemble
 from nemledger.intake.tables.reads.baselines import settled
 from nemledger.intake.tables.reads.exchanges import joined

@@ -10,8 +10,8 @@ from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
 from ledger.events import Dial, MeterRead
 from nemledger.intake.cells.headers import header_key
+from nemledger.intake.reconciling.periods import rates_name
 from nemledger.intake.reconciling.readings import RegisterName
-from nemledger.intake.tables.periods import rates_name
 from nemledger.intake.tables.reads.measures import Measure, measures_of
 from nemledger.intake.tables.reads.meters import MeterNames
 from nemledger.intake.tables.reads.multipliers import Multipliers

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
 from nemledger import MeterOptions, inspect_meter
@@ -122,3 +122,15 @@ def feed(*channels, offset=-28800):
         '<feed xmlns="http://www.w3.org/2005/Atom" xmlns:espi="http://naesb.org/espi">\n'
         f"{clock}{''.join(each for entries in channels for each in entries)}</feed>\n"
     )
+
+
+def cmep(unit, values, *, minutes=60, after=0, stamped=True, **fields):
+    """One record, whose first interval starts `after` some hours from the local midnight of 3 June 2024."""
+    head = {"account": "", "made": "202406050000", "meter": "M1", "purpose": "OK", "commodity": "E", "unit": unit}
+    head |= {"multiplier": "1", **fields}
+    interval = f"00{minutes // 1440:02}{minutes % 1440 // 60:02}{minutes % 60:02}"
+    triples = []
+    for number, value in enumerate(values, 1):
+        end = datetime.fromtimestamp(midnight("2024-06-03") + 3600 * after + 60 * minutes * number, UTC)
+        triples.append(f"{end:%Y%m%d%H%M},R0,{value}" if stamped or number == 1 else f",,{value}")
+    return ",".join(["MEPMD01,19970819,SENDER,1,TOWN", *head.values(), interval, str(len(triples)), *triples]) + "\r\n"

@@ -1,23 +1,21 @@
-"""Follow each block to its meter reading and reading type, and keep the electric energy."""
+"""Give each block of a feed its meaning, and keep the electric energy."""
 
 import io
 import re
 from collections import Counter, defaultdict
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ledger.errors import Problem, quoted, refusal
-from nemledger.common.wording import counted
+from ledger.errors import Problem, Refused, quoted, refusal
 from nemledger.intake.cells.times import DAY
 from nemledger.intake.cells.words import Direction
 from nemledger.intake.grid.encoding import detect_encoding
-from nemledger.intake.meter.layouts.green_button.espi import (
-    ESTIMATED_QUALITIES,
-    KNOWN_QUALITIES,
-    Feed,
-    Resource,
-    parse_feed,
-)
+from nemledger.intake.meter.layouts.green_button import codes
+from nemledger.intake.meter.layouts.green_button.duke import described_by_itself
+from nemledger.intake.meter.layouts.green_button.espi import AGAIN, HAS_QUALITY, Feed, Resource, parse_feed
+from nemledger.intake.meter.layouts.green_button.links import Links
 from nemledger.intake.meter.layouts.meter_file import MeterFile
 from nemledger.intake.meter.readings import (
     ESTIMATED,
@@ -31,16 +29,19 @@ from nemledger.intake.meter.readings import (
 )
 from nemledger.intake.meter.spacing import with_lengths
 
-_WATT_HOURS = "72"
-_ELECTRICITY = ("0", "1", "2")
-_DIRECTIONS: dict[str, Direction] = {"1": "delivered", "19": "received", "4": "net", "0": "net"}
-# Bulk quantity, continuous cumulative, cumulative and summation.
-_REGISTERS = ("1", "2", "3", "9")
-# None, average, normal and sum. The rest are peaks and thresholds.
-_AMOUNTS = ("0", "2", "12", "26")
-_MEANING = ("uom", "powerOfTenMultiplier", "flowDirection", "commodity")
+_FOR_A_BROWSER = re.compile(rb"<(?:!doctype +)?(?:html|xsl:stylesheet)", re.IGNORECASE)
 _REGISTER = "a cumulative register"
-_AGAIN = "Download the whole feed again"
+
+
+class _Key(NamedTuple):
+    """`accumulation` is empty for plain intervals."""
+
+    point: str
+    meter: str
+    direction: Direction
+    accumulation: str
+    period: str
+    phase: str
 
 
 def knows(file: MeterFile) -> bool:
@@ -48,135 +49,99 @@ def knows(file: MeterFile) -> bool:
 
 
 def read(file: MeterFile) -> tuple[str, list[Channel]]:
-    # Only figures and addresses are read, and every code page spells those as UTF-8 does.
-    encoding, _ = detect_encoding(io.BytesIO(file.stream.read(4)), file.options.encoding)
-    file.stream.seek(0)
-    feed, notes = parse_feed(file.stream, encoding), file.notes
-    links = _Links(feed)
-    parts: dict[tuple[str, Direction, bool], list[Readings]] = defaultdict(list)
+    feed, notes = _feed(file), file.notes
+    links = Links(feed)
+    parts: dict[_Key, list[Readings]] = defaultdict(list)
     skipped: Counter[str] = Counter()
-    for parents, collector in feed.blocks.items():
+    for block, collector in feed.blocks.items():
         readings = collector.readings()
-        point, kind = links.follow(parents, int(readings.line[0]), notes)
-        name = point.href if point else ""
-        if reason := _not_electric_energy(point, kind):
+        line = int(readings.line[0])
+        own = None if links.of_kind["ReadingType"] else described_by_itself(block, line, file.options)
+        point, kind = own or links.follow(block.parents, line, notes)
+        if reason := codes.not_electric_energy(point.fields.get("kind", "0") if point else "0", kind.fields):
             skipped[reason] += len(readings)
-            continue
-        is_register = kind.fields.get("accumulationBehaviour") in _REGISTERS
-        parts[name, _DIRECTIONS[kind.fields.get("flowDirection", "0")], is_register].append(_typed(readings, kind))
+        else:
+            parts[_key(point, kind.fields, block.period)].append(_typed(readings, kind))
     refuse_if_too_many(0, len(parts))
+    plain = {(key.point, key.direction) for key in parts if not key.accumulation}
     channels = []
-    for (name, direction, is_register), found in parts.items():
+    for key, found in parts.items():
         readings = Readings.joined(found)
-        if is_register and ((name, direction, False) in parts or not _rises_and_falls(readings, direction)):
+        if key.accumulation and ((key.point, key.direction) in plain or _is_cumulative(readings, key, notes)):
             skipped[_REGISTER] += len(readings)
             continue
-        if is_register:
-            notes.warn("Readings marked as cumulative rise and fall, so they were read as each interval's energy.")
-        channels.append(Channel(name, direction, with_lengths(readings, notes, on_clock=False)))
-    _account_for(skipped, channels, notes)
+        readings = with_lengths(readings, file.options, notes, on_clock=False)
+        channel = Channel(key.point, key.direction, readings, meter=key.meter, period=key.period, phase=key.phase)
+        channels.append(channel)
+    cure = "Take dial readings in with `nemledger import reads`" if _REGISTER in skipped else None
+    notes.left_out(skipped, "reading", has_energy=bool(channels), cure=cure)
     defaults = {resource.fields.get("defaultQuality", "") for resource in feed.resources}
-    notes.warn_of_qualities((feed.qualities | defaults) - KNOWN_QUALITIES)
+    notes.warn_of_qualities((feed.qualities | defaults) - codes.KNOWN_QUALITIES)
     return "green-button", _in_true_or_clock_time(channels, links.of_kind["LocalTimeParameters"], notes)
 
 
-class _Links:
-    def __init__(self, feed: Feed) -> None:
-        self.of_kind: dict[str, list[Resource]] = defaultdict(list)
-        self._named: dict[tuple[str, str], list[Resource]] = defaultdict(list)
-        self._relating: dict[tuple[str, str], list[Resource]] = defaultdict(list)
-        for resource in feed.resources:
-            self.of_kind[resource.kind].append(resource)
-            self._named[resource.kind, resource.href].append(resource)
-            for href in resource.related:
-                self._relating[resource.kind, href].append(resource)
-
-    def follow(self, parents: frozenset[str], line: int, notes: Notes) -> tuple[Resource | None, Resource]:
-        """A block's usage point and reading type."""
-        owners = self._above("MeterReading", parents)
-        related = parents.union(*(owner.related for owner in owners))
-        kinds = [kind for href in sorted(related) for kind in self._named.get(("ReadingType", href), ())]
-        if not (kinds := kinds or self.of_kind["ReadingType"]):
-            raise refusal("the readings have no ReadingType, so their unit is unknown", _AGAIN, line=line)
-        if len({tuple(kind.fields.get(name, "0") for name in _MEANING) for kind in kinds}) > 1:
-            message = "the readings lead to no one ReadingType, and those in the file differ in unit or direction"
-            raise refusal(message, _AGAIN, line=line)
-        if len({kind.fields.get("accumulationBehaviour") in _REGISTERS for kind in kinds}) > 1:
-            notes.warn("One ReadingType is given both as cumulative and as interval amounts. The second was believed.")
-        hrefs = parents.union(*({owner.href, owner.href.rpartition("/")[0]} for owner in owners))
-        points = self._above("UsagePoint", hrefs) or _implied_points(hrefs) or self.of_kind["UsagePoint"]
-        if len({point.href for point in points}) > 1:
-            raise refusal("the readings belong to no one usage point", _AGAIN, line=line)
-        kind = min(kinds, key=lambda kind: kind.fields.get("accumulationBehaviour") in _REGISTERS)
-        return (points[0] if points else None), kind
-
-    def _above(self, kind: str, hrefs: frozenset[str]) -> list[Resource]:
-        """Those that these addresses lie under, or else those that point at them."""
-        ancestors = {href[: slash.start()] for href in hrefs for slash in re.finditer("/|$", href)} - {""}
-        under = [found for href in sorted(ancestors) for found in self._named.get((kind, href), ())]
-        shared = ("ReadingType", "LocalTimeParameters")
-        own = sorted(href for href in hrefs if not any(word in href for word in shared))
-        return under or [found for href in own for found in self._relating.get((kind, href), ())]
+def _feed(file: MeterFile) -> Feed:
+    # Only figures and addresses are read, and every code page spells those as UTF-8 does.
+    encoding, _ = detect_encoding(io.BytesIO(file.stream.read(4)), file.options.encoding)
+    file.stream.seek(0)
+    try:
+        return parse_feed(file.stream, encoding)
+    except Refused:
+        if not _FOR_A_BROWSER.search(file.head):
+            raise
+    raise NotMeterData([Problem(message="it is a web page", cure="Download the XML or the CSV itself")])
 
 
-def _implied_points(hrefs: frozenset[str]) -> list[Resource]:
-    """A feed may leave a usage point's entry out, and still tell it from others by address."""
-    found = (re.match(r".*UsagePoint/[^/]+", href) for href in sorted(hrefs))
-    return [Resource("UsagePoint", 0, href=match[0]) for match in found if match]
-
-
-def _not_electric_energy(point: Resource | None, kind: Resource) -> str | None:
-    fields = kind.fields
-    service, commodity = point.fields.get("kind", "0") if point else "0", fields.get("commodity", "0")
-    if commodity not in _ELECTRICITY or (commodity == "0" and service != "0"):
-        return "gas" if commodity == "7" or service == "1" else f"another commodity ({quoted(commodity)})"
-    if fields.get("uom") != _WATT_HOURS:
-        return f"a unit other than watt-hours (uom {quoted(fields.get('uom', ''))})"
-    if fields.get("flowDirection", "0") not in _DIRECTIONS:
-        return f"a flow other than forward, reverse or net (flowDirection {quoted(fields['flowDirection'])})"
-    return None if fields.get("dataQualifier", "0") in _AMOUNTS else "a maximum or minimum"
+def _key(point: Resource | None, fields: codes.Fields, period: str) -> _Key:
+    accumulation = fields.get("accumulationBehaviour", "")
+    return _Key(
+        point.href if point else "",
+        point.fields.get("meterSerialNumber", "") if point else "",
+        codes.DIRECTIONS[fields.get("flowDirection", "0")],
+        accumulation if accumulation in codes.REGISTERS | codes.SNAPSHOTS else "",
+        codes.period_of(fields) + period,
+        codes.PHASES.get(fields.get("phase", ""), ""),
+    )
 
 
 def _typed(readings: Readings, kind: Resource) -> Readings:
     """With the multiplier, the default quality, and the times that readings left to their block."""
     power = kind.fields.get("powerOfTenMultiplier", "0")
     if not re.fullmatch(r"[+-]?(0?[0-9]|1[0-2])", power):
-        raise refusal(f"powerOfTenMultiplier is {quoted(power)}, not -12 to 12", _AGAIN, line=kind.line)
+        raise refusal(f"powerOfTenMultiplier is {quoted(power)}, not -12 to 12", AGAIN, line=kind.line)
     scale, energy = 10 ** abs(int(power)), readings.energy
     if int(power) < 0:
         energy = np.sign(energy) * ((abs(energy) + scale // 2) // scale)
     elif (too_large := abs(energy) > 10**18 // scale).any():
-        raise refusal("a reading is beyond any real meter", _AGAIN, line=int(readings.line[too_large.argmax()]))
+        raise refusal("a reading is beyond any real meter", AGAIN, line=int(readings.line[too_large.argmax()]))
     else:
         energy = energy * scale
     start, seconds = readings.start, readings.seconds
+    length = kind.fields.get("intervalLength", "")
+    if re.fullmatch(r"[1-9][0-9]{0,4}", stated := kind.fields.get("secondsPerInterval", "")):
+        seconds = np.where(seconds == 0, int(stated), seconds)
     if (implied := seconds < 0).any():
-        length = kind.fields.get("intervalLength", "")
         if not re.fullmatch(r"[1-9][0-9]{0,4}", length) or int(length) > DAY:
             message = "a reading has no timePeriod, and its type no intervalLength of up to a day"
-            raise refusal(message, _AGAIN, line=int(readings.line[implied.argmax()]))
+            raise refusal(message, AGAIN, line=int(readings.line[implied.argmax()]))
         start = np.where(implied, start - (seconds + 1) * int(length), start)
         seconds = np.where(implied, int(length), seconds)
-    flags = readings.flags | ESTIMATED * (kind.fields.get("defaultQuality") in ESTIMATED_QUALITIES)
+    flags = readings.without(HAS_QUALITY).flags
+    if kind.fields.get("defaultQuality") in codes.ESTIMATED_QUALITIES:
+        flags[~readings.flagged(HAS_QUALITY)] |= ESTIMATED
     flags |= NET * (kind.fields.get("flowDirection", "0") == "0")
     return readings.but(start=start, seconds=seconds, energy=energy, flags=flags)
 
 
-def _rises_and_falls(readings: Readings, direction: Direction) -> bool:
-    """As no register does, but a net one."""
-    energy = readings.in_order().energy
-    steps = np.diff(energy)
-    return direction != "net" and int((steps < 0).sum()) > max(2, len(steps) // 5)
-
-
-def _account_for(skipped: Counter[str], channels: list[Channel], notes: Notes) -> None:
-    listed = "; ".join(f"{counted(count, 'reading')} of {reason}" for reason, count in skipped.most_common(8))
-    if not channels:
-        cure = "Take dial readings in with `import reads`" if _REGISTER in skipped else "Download the electric usage"
-        message = f"the file has no electric energy by interval{f', only {listed}' if listed else ''}"
-        raise NotMeterData([Problem(message=message, cure=cure)])
-    if listed:
-        notes.warn(f"Left out, as not electric energy by interval: {listed}.")
+def _is_cumulative(readings: Readings, key: _Key, notes: Notes) -> bool:
+    """Some utilities give intervals a register's code. No register rises and falls, but a net one."""
+    steps = np.diff(readings.in_order().energy)
+    if key.accumulation in codes.SNAPSHOTS:
+        return bool((steps >= 0).all() and (steps > 0).sum() > 2)
+    if key.direction == "net" or (steps < 0).sum() <= max(2, len(steps) // 5):
+        return True
+    notes.warn("Readings marked as cumulative rise and fall, so they were read as each interval's energy.")
+    return False
 
 
 def _in_true_or_clock_time(channels: list[Channel], parameters: list[Resource], notes: Notes) -> list[Channel]:
@@ -196,4 +161,4 @@ def _in_true_or_clock_time(channels: list[Channel], parameters: list[Resource], 
         "The file gives tzOffset 0 and starts at 00:00 UTC, so its times were read as local clock time. "
         "If they really are UTC, give --timezone UTC."
     )
-    return [Channel(c.point, c.direction, c.readings.but(flags=c.readings.flags | ON_CLOCK)) for c in channels]
+    return [replace(c, readings=c.readings.but(flags=c.readings.flags | ON_CLOCK)) for c in channels]

@@ -7,32 +7,32 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
-from typing import IO, NoReturn
+from typing import IO, NamedTuple, NoReturn
 from xml.parsers import expat
 
 from ledger.errors import Refused, quoted, refusal
 from nemledger.intake.cells.times import DAY
-from nemledger.intake.meter.readings import BLANK, ESTIMATED, Collector, refuse_if_too_many, units
+from nemledger.intake.meter.layouts.green_button import codes
+from nemledger.intake.meter.readings import BLANK, ESTIMATED, SHORTEST_DAY, Collector, refuse_if_too_many, units
 
 MAX_DEPTH = 64
 MAX_RESOURCES = 100_000
 MAX_ELEMENT_BYTES = 2**21
 # Values are kept in millionths until their reading type, which may come last, gives the multiplier.
 VALUE_PLACES = 6
-# By reference day, by interpolation, questionable, and projected.
-ESTIMATED_QUALITIES = frozenset({"8", "9", "10", "12"})
-# The others are valid, raw, validated, verified, and of revenue quality.
-KNOWN_QUALITIES = ESTIMATED_QUALITIES | {"", "0", "14", "17", "18", "19"}
+# A flag: the reading has a quality of its own, which outranks its type's default.
+HAS_QUALITY = 128
+AGAIN = "Download the whole feed again"
 
 _BLOCK = 2**18
 _MOST_QUALITIES = 100
 _YEAR_2200 = 7_258_118_400
 _LONGEST = 3660 * DAY
 _RESOURCES = frozenset({"UsagePoint", "MeterReading", "ReadingType", "LocalTimeParameters"})
-_PARTS = frozenset({"start", "duration", "value"})
+_PARTS = frozenset({"start", "duration", "value", *codes.PERIOD_FIELDS})
+_DESCRIBING = frozenset({"servicePointId", "meterSerialNumber", "serviceType", "unitOfMeasure", "secondsPerInterval"})
 _NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]{0,30})?([eE][+-]?[0-9]{1,2})?")
 _SCALE = 10**VALUE_PLACES
-_AGAIN = "Download the file again"
 
 
 @dataclass
@@ -46,15 +46,20 @@ class Resource:
     related: frozenset[str] = frozenset()
 
 
+class Block(NamedTuple):
+    """`parents` lead towards its meter reading. `described` is what it says of itself, and `period` its readings."""
+
+    parents: frozenset[str]
+    described: tuple[tuple[str, str], ...]
+    period: str
+
+
 @dataclass
 class Feed:
-    """`blocks` is keyed by the links that lead from a block towards its meter reading.
-
-    A reading with no time of its own has its block's start, and minus its number in the block as its length.
-    """
+    """A reading with no time of its own has its block's start, and minus its number in the block as its length."""
 
     resources: list[Resource] = field(default_factory=list)
-    blocks: dict[frozenset[str], Collector] = field(default_factory=lambda: defaultdict(Collector))
+    blocks: dict[Block, Collector] = field(default_factory=lambda: defaultdict(Collector))
     qualities: set[str] = field(default_factory=set)
 
 
@@ -66,7 +71,7 @@ def parse_feed(stream: IO[bytes], encoding: str) -> Feed:
         reader.parser.Parse("", True)
     except expat.ExpatError as error:
         message = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
-        raise refusal(message, _AGAIN, line=error.lineno) from None
+        raise refusal(message, AGAIN, line=error.lineno) from None
     reader.close_entry()
     return reader.feed
 
@@ -99,7 +104,8 @@ class _Reader:
         self._links: dict[str, list[str]] = defaultdict(list)
         self._resources: list[Resource] = []
         self._open: Resource | None = None
-        self._readings = Collector()
+        self._readings: dict[tuple[tuple[tuple[str, str], ...], str], Collector] = defaultdict(Collector)
+        self._described: tuple[tuple[str, str], ...] = ()
         self._parts: dict[str, str] = {}
         self._block_start: str | None = None
         self._flags = self._in_block = 0
@@ -114,7 +120,7 @@ class _Reader:
         if self._unbroken > MAX_ELEMENT_BYTES:
             raise self._fault(f"one element is over {MAX_ELEMENT_BYTES // 2**20} MiB")
         refuse_if_too_many(self._count)
-        if len(self.feed.resources) + len(self._resources) + len(self.feed.blocks) > MAX_RESOURCES:
+        if sum(map(len, (self.feed.resources, self._resources, self.feed.blocks, self._readings))) > MAX_RESOURCES:
             raise self._fault(f"the feed has over {MAX_RESOURCES:,} resources", "Split the file by meter")
 
     def close_entry(self) -> None:
@@ -122,16 +128,16 @@ class _Reader:
         for resource in self._resources:
             resource.href, resource.related = next(iter(links["self"]), ""), frozenset(links["related"])
         self.feed.resources += self._resources
-        if len(self._readings):
-            parents = [*links["up"], *links["related"], *(href.rpartition("/")[0] for href in links["self"])]
-            self.feed.blocks[frozenset(filter(None, parents))].take(self._readings)
-        self._links, self._resources, self._readings = defaultdict(list), [], Collector()
+        parents = [*links["up"], *links["related"], *(href.rpartition("/")[0] for href in links["self"])]
+        for key, readings in self._readings.items():
+            self.feed.blocks[Block(frozenset(filter(None, parents)), *key)].take(readings)
+        self._links, self._resources, self._readings = defaultdict(list), [], defaultdict(Collector)
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         name = _local(name)
         self._text.clear()
         if name == "IntervalBlock":
-            self._block_start, self._in_block = None, 0
+            self._block_start, self._in_block, self._described = None, 0, ()
             self.parser.StartElementHandler, self.parser.EndElementHandler = None, self._end_in_block
             return
         self._depth += 1
@@ -164,16 +170,18 @@ class _Reader:
     def _end_in_block(self, name: str) -> None:
         name = _local(name)
         if name in _PARTS:
-            if name in self._parts:
+            if name in self._parts and name not in codes.PERIOD_FIELDS:
                 raise self._fault(f"a reading has a second {name}")
             self._parts[name] = "".join(self._text).strip()
         elif name == "IntervalReading":
             self._close_reading()
-        elif name == "quality":
-            quality = "".join(self._text).strip()[:40]
-            self._flags |= ESTIMATED * (quality in ESTIMATED_QUALITIES)
+        elif name in ("quality", "readingQuality") and (quality := "".join(self._text).strip()[:40].upper()):
+            self._flags |= HAS_QUALITY | ESTIMATED * (quality in codes.ESTIMATED_QUALITIES)
+            self._flags |= BLANK * (quality in codes.MISSING_QUALITIES)
             if len(self.feed.qualities) < _MOST_QUALITIES:
                 self.feed.qualities.add(quality)
+        elif name in _DESCRIBING:
+            self._described = tuple({**dict(self._described), name: "".join(self._text).strip()[:100]}.items())
         elif name == "interval":
             self._block_start = self._parts.get("start")
             self._parts.clear()
@@ -194,7 +202,9 @@ class _Reader:
         else:
             energy, flags = (self._unusual(value), flags) if value else (0, flags | BLANK)
         seconds = seconds if parts.get("start") else -self._in_block
-        self._readings.add((start, seconds, energy, flags, self.parser.CurrentLineNumber))
+        # An hour falls in one period, and is only labelled with it. A day or a month is divided among several.
+        period = codes.period_of(parts) if seconds >= SHORTEST_DAY else ""
+        self._readings[self._described, period].add((start, seconds, energy, flags, self.parser.CurrentLineNumber))
         parts.clear()
         self._flags = self._unbroken = 0
 
@@ -216,5 +226,5 @@ class _Reader:
     def _refuse_dtd(self, *_: object) -> NoReturn:
         raise self._fault("the XML has a DOCTYPE, and DTDs and entities are not read", "Green Button needs none")
 
-    def _fault(self, message: str, cure: str = _AGAIN) -> Refused:
+    def _fault(self, message: str, cure: str = AGAIN) -> Refused:
         return refusal(message, cure, line=self.parser.CurrentLineNumber)

@@ -31,18 +31,27 @@ DIRECTION_CURE = "Mark each row Delivered, Received or Net, or remove the column
 
 
 class Label(NamedTuple):
-    """`other` names a service that is not electric energy. `kind` is what marks the row, other than its quality."""
+    """`other` names a service that is not electric energy. `kind` is what marks the row, other than its quality.
 
-    point: str
+    `unit` is what a title or the mark says, and `units` what each unit column does, by its index.
+    """
+
+    account: str
+    meter: str
     direction: Direction | None
     is_sure: bool
     kind: str
     unit: str | None
+    units: tuple[tuple[int, str], ...]
     zone: str | None
     other: str | None
     is_multiplied: bool
     flags: int
     unknown_qualities: tuple[str, ...]
+
+    @property
+    def point(self) -> str:
+        return "/".join(filter(None, (self.account, self.meter)))
 
 
 def label_of(key: Sequence[Any], columns: Sequence[Column]) -> Label:
@@ -51,11 +60,11 @@ def label_of(key: Sequence[Any], columns: Sequence[Column]) -> Label:
     said = titles | {column.role: cell.strip() for column, cell in cells if cell}
     marks = [_mark(column, cell) for column, cell in cells if column.role == "kind"]
     kinds = header_words(" ".join([titles.get("kind", ""), *marks]))
-    unit = unit_in(header_words(said.get("unit", "")))
-    if said.get("unit") and not unit and any(column.role == "unit" for column in columns):
-        raise BadCell(f"{quoted(said['unit'])} is not a unit of energy or power", "Write kWh, Wh or kW")
-    unit = unit or unit_in(kinds)
-    others = [word for word in (*kinds, unit) if word in say.OTHER_SERVICES | OTHER_UNITS]
+    units = {column.index: _unit(cell) for column, cell in cells if column.role == "unit" and cell.strip()}
+    unit = unit_in(header_words(titles.get("unit", ""))) or unit_in(kinds)
+    # One column of therms or kVArh does not make the row's other columns so.
+    stated = list(units.values()) or [unit or ""]
+    others = [word for word in (*kinds, *stated[: OTHER_UNITS.issuperset(stated)]) if word in say.NOT_ELECTRIC]
     flags, unknown = 0, []
     for column, cell in cells:
         if column.role in ("quality", "kind") and not column.is_flow:
@@ -63,7 +72,6 @@ def label_of(key: Sequence[Any], columns: Sequence[Column]) -> Label:
             flags |= quality or 0
             if quality is None and (column.role == "quality" or (column.has(say.READING) and not _says_more(cell))):
                 unknown.append(cell.strip())
-    point = "/".join(said[role] for role in ("account", "meter") if said.get(role))
     is_multiplied = not re.fullmatch(r"1([.,]0*)?", said.get("multiplier", "1"))
     other = next(iter(others), None)
     direction, is_sure = say.direction_in(kinds)
@@ -73,7 +81,16 @@ def label_of(key: Sequence[Any], columns: Sequence[Column]) -> Label:
                 f"{quoted(cell.strip())} under {quoted(column.header)} is not a known direction", DIRECTION_CURE
             )
     kind = " ".join(filter(None, marks))
-    return Label(point, direction, is_sure, kind, unit, said.get("zone"), other, is_multiplied, flags, tuple(unknown))
+    return Label(
+        said.get("account", ""), said.get("meter", ""), direction, is_sure, kind, unit, tuple(units.items()),
+        said.get("zone"), other, is_multiplied, flags, tuple(unknown),
+    )  # fmt: skip
+
+
+def _unit(cell: str) -> str:
+    if not (unit := unit_in(header_words(cell))):
+        raise BadCell(f"{quoted(cell.strip())} is not a unit of energy or power", "Write kWh, Wh or kW")
+    return unit
 
 
 def _mark(column: Column, cell: str) -> str:

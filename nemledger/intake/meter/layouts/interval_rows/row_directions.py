@@ -1,6 +1,7 @@
 """Tables with one column of energy, whose rows say which way it went."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from ledger.errors import quoted, refusal
 from nemledger.intake.cells.times import DAY
 from nemledger.intake.cells.words import Direction
 from nemledger.intake.meter.layouts.interval_rows.labels import DIRECTION_CURE, Label
-from nemledger.intake.meter.readings import Readings
+from nemledger.intake.meter.readings import Channel, Readings
 
 
 def directions_of(lines: Mapping[Label, int]) -> dict[Label, Direction | None]:
@@ -35,7 +36,16 @@ def _telling(label: Label) -> set[str]:
     return set(label.kind.split()) - {"electric", "electricity", "energy", "usage"}
 
 
-def as_signed(delivered: Sequence[Readings], received: Sequence[Readings]) -> Readings | None:
+def with_signs_joined(parts: dict[Channel, list[Readings]]) -> dict[Channel, list[Readings]]:
+    for outward in [channel for channel in parts if channel.direction == "received"]:
+        inward = replace(outward, direction="delivered")
+        if inward in parts and (net := _as_signed(parts[inward], parts[outward])):
+            del parts[inward], parts[outward]
+            parts.setdefault(replace(outward, direction="net"), []).append(net)
+    return parts
+
+
+def _as_signed(delivered: Sequence[Readings], received: Sequence[Readings]) -> Readings | None:
     """One row for each interval, marked now one way and now the other, is a net figure with its sign in words."""
     inward, outward = Readings.joined(delivered), Readings.joined(received)
     if np.isin(outward.start, inward.start).any() or (inward.energy < 0).any():
@@ -43,4 +53,4 @@ def as_signed(delivered: Sequence[Readings], received: Sequence[Readings]) -> Re
     if np.isin(outward.start // DAY, inward.start // DAY).mean() <= 0.5:
         return None
     both = Readings.joined([inward, outward.but(energy=-abs(outward.energy))])
-    return both[np.argsort(both.line)]
+    return both[np.argsort(both.line, kind="stable")]

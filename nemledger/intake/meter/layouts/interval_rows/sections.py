@@ -11,17 +11,12 @@ from numpy.typing import NDArray
 
 from ledger.errors import Problem, quoted, refusal
 from nemledger.intake.cells import times
-from nemledger.intake.cells.cell import BadCell, NumberCell
+from nemledger.intake.cells.cell import BadCell, MergedCell, NumberCell, shown
 from nemledger.intake.cells.headers import header_key, header_words
 from nemledger.intake.cells.words import unit_in
-from nemledger.intake.grid.sheets import Sheet
-from nemledger.intake.meter.layouts.interval_rows.columns import (
-    Column,
-    Layout,
-    could_be_header,
-    layout_of,
-    named_columns,
-)
+from nemledger.intake.grid.sheets import Row
+from nemledger.intake.meter.layouts.interval_rows.columns import Column
+from nemledger.intake.meter.layouts.interval_rows.header import Layout, could_be_header, layout_of, named_columns
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.meter.readings import Notes, NotMeterData, Numbers, refuse_if_too_many
 
@@ -32,9 +27,12 @@ MAX_TITLE_ROWS = 500
 MAX_LAYOUTS = 50
 _SUMMARY = re.compile(r"\W*(grand |sub|daily |monthly )?(totals?|sum|average|avg|max|min|count)", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+(]?[0-9.,]*[0-9][0-9.,]*\)?")
+# With perhaps a few numbers, such as a meter's and a total, beside them.
+_FIGURES_OF_A_DAY = {intervals + more for intervals in (24, 48, 96, 288) for more in range(-1, 6)}
+_A_DAY = "If each row is a day, head its columns Date and the time of each interval, such as 00:00 and 00:30"
 # What a title row may say about the rows below it.
 _TITLES = {
-    **dict.fromkeys(("account", "accountnumber", "accountid", "serviceaccount", "forlocation"), "account"),
+    **dict.fromkeys(("account", "accountnumber", "accountid", "serviceaccount", "forlocation", "for"), "account"),
     **dict.fromkeys(("service", "meter", "meternumber", "meterid"), "meter"),
     **dict.fromkeys(("uom", "unit", "units", "unitofmeasure"), "unit"),
     **dict.fromkeys(("resource", "typeofreadings", "commodity"), "kind"),
@@ -56,7 +54,9 @@ class Section:
     def __init__(self, layout: Layout, scan: "Scan") -> None:
         self.layout, self._scan = layout, scan
         self.times = [*layout.start, *layout.end]
-        self.amounts = [*layout.energy.values(), *filter(None, [layout.length])]
+        self.amounts = [*layout.energy, *filter(None, [layout.length])]
+        # The lines at which the header stands.
+        self.headers: list[int] = []
         self._codes = array("i")
         self._width = 3 + 4 * len(self.times) + len(self.amounts)
         self._time_at, self._amount_at, self._label_at = (
@@ -108,7 +108,7 @@ class Section:
 
 
 class Scan:
-    def __init__(self, sheet: Sheet, options: MeterOptions, notes: Notes) -> None:
+    def __init__(self, rows: Iterable[Row], delimiter: str | None, options: MeterOptions, notes: Notes) -> None:
         self._options, self._notes = options, notes
         # Code 0 is the empty cell.
         self.texts, self.figures = Lexicon({"": 0}), Lexicon({"": 0})
@@ -118,15 +118,18 @@ class Scan:
         self.time_codes = lru_cache(4096)(lambda cell: [self.texts[part] for part in times.parts(cell)])
         self._by_header: dict[tuple[str, ...], Section] = {}
         self._section: Section | None = None
-        self._scan(sheet if sheet.delimiter else _with_text_marked(sheet))
+        self._has_days = False
+        self._scan(rows if delimiter else self._as_seen(rows))
         self.sections = [section for section in self._by_header.values() if len(section)]
         if not self.sections:
             raise self._no_table()
 
-    def _scan(self, rows: Iterable[tuple[int, list[str]]]) -> None:
+    def _scan(self, rows: Iterable[Row]) -> None:
         for count, (line, cells) in enumerate(rows):
             if (self._section is not None and self._section.is_plain(cells)) or self._is_data(line, cells):
                 assert self._section is not None
+                if count < MAX_TITLE_ROWS and not len(self._section):
+                    self._beware_of_a_day(self._section, line, cells)
                 self._section.add(line, cells)
                 self._titles_in_a_row = 0
             if count % 4096 == 0:
@@ -141,6 +144,7 @@ class Scan:
             if sum(map(bool, cells)) > 1 or times.parts(cells[section.times[0].index])[1]:
                 return True
         self._titles_in_a_row += 1
+        self._has_days |= _count_figures(cells) in _FIGURES_OF_A_DAY
         if self._titles_in_a_row > MAX_TITLE_ROWS:
             raise (
                 self._no_table() if section is None else refusal("too many rows have no time", "Remove them", line=line)
@@ -154,12 +158,23 @@ class Scan:
             self._refuse_if_it_has_energy(section, line, cells)
         return False
 
+    def _beware_of_a_day(self, section: Section, line: int, cells: list[str]) -> None:
+        """Naming one column of a day's row, whose headers were not understood, would lose all the rest."""
+        unread = [column for column in section.layout.columns if not column.role]
+        is_counted = {"10", "11", "12"} <= set(re.findall("[0-9]+", " ".join(column.header for column in unread)))
+        has_clock = any(times.parts(cells[column.index])[1] for column in section.times)
+        count = _count_figures([cells[column.index] for column in unread])
+        if self._options.energy_columns and is_counted and not has_clock and count in _FIGURES_OF_A_DAY:
+            message = f"the row has {count} figures, like a day's intervals, and most were not read"
+            self._notes.doubt(message, _A_DAY, line)
+
     def _open(self, header: tuple[str, ...], line: int) -> Section:
         if header not in self._by_header:
             if len(self._by_header) >= MAX_LAYOUTS:
                 raise refusal(f"the table has over {MAX_LAYOUTS} different headers", "Split it", line=line)
             self._by_header[header] = Section(layout_of(header, self._options, self._notes, line), self)
         self._section = self._by_header[header]
+        self._section.headers.append(line)
         return self._section
 
     def _without_header(self, line: int, cells: list[str]) -> Section | None:
@@ -182,14 +197,14 @@ class Scan:
         return bool(role) or any(_SUMMARY.match(cell) for cell in cells[:4])
 
     def _refuse_if_it_has_energy(self, section: Section, line: int, cells: list[str]) -> None:
-        energy = [cells[column.index].strip() for column in section.layout.energy.values()]
+        energy = [cells[column.index].strip() for column in section.layout.energy]
         if any(_FIGURE.fullmatch(cell) for cell in energy):
             time = section.times[0]
             message = f"the row has energy, and {quoted(cells[time.index].strip())} is not a date or time"
             raise refusal(message, "Give every row its own date and time", line=line, field=time.header[:80])
         if not len(section):
             # A row of units under the header.
-            for column, cell in zip(section.layout.energy.values(), energy, strict=True):
+            for column, cell in zip(section.layout.energy, energy, strict=True):
                 column.unit = column.unit or unit_in(header_words(cell))
 
     def _no_table(self) -> NotMeterData:
@@ -198,13 +213,26 @@ class Scan:
             named = " and ".join(map(quoted, named_columns(self._options).values()))
             message = f"no header row names a time and electric energy{f', with {named}' if named else ''}"
             cure = (
-                "Name the columns, by header or number, with --time-column and --net-column "
-                "(or --delivered-column and --received-column)"
+                "Head the columns Start, Delivered kWh and Received kWh, or name them by header or number with "
+                "--time-column and --delivered-column and --received-column (or --net-column for one signed column). "
+                "Any column of energy that is not named is left out"
             )
-        return NotMeterData([Problem(message=message, cure=cure)])
+        return NotMeterData([Problem(message=message, cure=_A_DAY if self._has_days else cure)])
+
+    def _as_seen(self, rows: Iterable[Row]) -> Iterable[Row]:
+        """A workbook's merged date or meter stands for each of its rows. Merged energy counts in the first."""
+        for line, cells in rows:
+            if self._section is not None and MergedCell in map(type, cells):
+                amounts = {column.index for column in self._section.layout.energy}
+                if any(_FIGURE.fullmatch(cell) for at, cell in enumerate(cells) if at in amounts):
+                    cells = [cell if at in amounts else shown(cell) for at, cell in enumerate(cells)]
+            yield line, list(map(_marked_if_text, cells))
 
 
-def _with_text_marked(sheet: Sheet) -> Iterable[tuple[int, list[str]]]:
+def _count_figures(cells: Sequence[str]) -> int:
+    return sum(_FIGURE.fullmatch(cell.strip()) is not None for cell in cells)
+
+
+def _marked_if_text(cell: str) -> str:
     """A workbook's text "1.234" may be a thousand and more. A space keeps it apart from the number 1.234."""
-    for line, cells in sheet:
-        yield line, [f"{c} " if type(c) is not NumberCell and "." in c and _FIGURE.fullmatch(c) else c for c in cells]
+    return f"{cell} " if type(cell) is not NumberCell and "." in cell and _FIGURE.fullmatch(cell) else cell

@@ -15,11 +15,10 @@ from nemledger.intake.meter.layouts.interval_rows import vocabulary
 from nemledger.intake.meter.layouts.interval_rows.columns import Column
 from nemledger.intake.meter.layouts.interval_rows.sections import Codes, Scan, Section
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import Mask, Notes, Numbers, commonest
+from nemledger.intake.meter.readings import YEARS, Mask, Notes, Numbers, commonest
 from nemledger.intake.meter.spacing import SHORTEST_MONTH
 
 _EPOCH = date(1970, 1, 1).toordinal()
-_YEARS = range(1970, 2200)
 _WHICH_END = "Say which with --stamps start or --stamps end"
 
 
@@ -61,6 +60,8 @@ class StampReader:
             seconds = (months + 1).astype("M8[s]").astype(np.int64) - moment
         elif end is None and (are_ends := self._are_ends(section, start, moment)):
             moment = _as_ends(moment)
+        if end is None and section.layout.length and section.layout.length.is_days:
+            seconds = _unless_counted_otherwise(moment, seconds, are_ends)
         for warning in self._dates.warnings:
             self._notes.warn(warning)
         return Stamps(moment, seconds, on_clock, are_ends)
@@ -85,8 +86,8 @@ class StampReader:
 
     def _day(self, text: str) -> int:
         day = self._dates(times.whole_date(text))
-        if day.year not in _YEARS:
-            raise BadCell(f"{quoted(text)} is in the year {day.year}", f"Give a year from {_YEARS[0]} to {_YEARS[-1]}")
+        if day.year not in YEARS:
+            raise BadCell(f"{quoted(text)} is in the year {day.year}", f"Give a year from {YEARS[0]} to {YEARS[-1]}")
         return (day.toordinal() - _EPOCH) * DAY
 
     def _moments(self, section: Section, cells: _Cells) -> tuple[Numbers, Mask]:
@@ -193,6 +194,14 @@ def _as_ends(moment: Numbers) -> Numbers:
     if commonest(steps) > 0:
         moment[1:] += DAY * (steps == commonest(steps) - DAY) * (moment[1:] % DAY == 0)
     return moment
+
+
+def _unless_counted_otherwise(moment: Numbers, seconds: Numbers, are_ends: bool) -> Numbers:
+    """A count of days that takes in both ends, or is no reading's length at all, gives way to the dates."""
+    far_ends = moment + (-seconds if are_ends else seconds)
+    fits = np.isin(far_ends, moment).any() or len(np.unique(moment)) == 1
+    is_a_day_off = np.isin(far_ends + DAY, moment) | np.isin(far_ends - DAY, moment)
+    return seconds if fits and not is_a_day_off.any() else np.zeros_like(seconds)
 
 
 def _days_in_a_row(reader: DateReader, texts: Sequence[str]) -> int:

@@ -1,12 +1,22 @@
 """The words that meter tables use, in headers and in cells, and what each means."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from nemledger.intake.cells.headers import header_key, header_words, split_key
-from nemledger.intake.cells.words import DIRECTION_PHRASES, DIRECTION_WORDS, Direction, word_set
+from nemledger.intake.cells.words import (
+    DIRECTION_PHRASES,
+    DIRECTION_WORDS,
+    OTHER_UNITS,
+    POWER_UNITS,
+    Direction,
+    unit_in,
+    word_set,
+)
 
 OTHER_SERVICES = word_set("gas water steam sewer reactive")
+NOT_ELECTRIC = OTHER_SERVICES | OTHER_UNITS
 
 IRRELEVANT = word_set(
     "cost costs credit credits price rate charge charges dollars usd cents tariff temperature temp weather voltage "
@@ -14,6 +24,9 @@ IRRELEVANT = word_set(
     "prior current max maximum min minimum tou week weekday address name due percent year baseline revision revised"
 )
 ENERGY = word_set("usage use used energy value quantity qty demand power load")
+POWER = word_set("demand power load")
+# Beside energy, these have units too.
+MEASURED_BESIDE = word_set("temperature temp voltage reactive apparent")
 READING = word_set("reading readings read index")
 PRODUCTION = word_set("production produced solar pv inverter battery")
 STARTS = word_set("start starts starting begin beginning from")
@@ -23,6 +36,7 @@ CLOCKS = word_set("time hour he")
 TIMES = word_set("date time timestamp datetime dttm period start starts starting begin beginning end ends ending")
 LOOSE_TIMES = word_set("day month hour he interval from to until stop through thru when ts utc")
 LENGTHS = word_set("duration length minutes seconds")
+BILLED_DAYS = word_set("days bill billed billing service of in number no period")
 METERS = word_set("meter esiid nmi mpan sdp serial")
 ACCOUNTS = word_set("account premise customer site service location")
 KINDS = word_set("type direction dir flow channel commodity fuel resource")
@@ -49,6 +63,11 @@ _RECEIVED = DIRECTION_WORDS["received"] | word_set("rev returned surplus sold se
 _CONSUMED = word_set("consumption consumed")
 _GENERATED = word_set("generation generated surplusgeneration")
 _RUN_TOGETHER = frozenset({"kwh", "usage"}).union(*DIRECTION_WORDS.values())
+_PERIOD = re.compile(
+    r"\b(?:(?:summer|winter) )?(?:(?:super ?off|off|on|mid|part|partial|semi|critical)? ?peak|shoulder"
+    r"|(?:tou|tier|rate) ?[a-e1-6])\b(?: (?:summer|winter))?"
+)
+_FILLERS = word_set("total tou all electric electricity billed metered to from grid utility customer")
 _PHRASES: dict[tuple[str, str], Direction] = {
     **DIRECTION_PHRASES,
     ("kwh", "in"): "delivered",
@@ -84,6 +103,22 @@ def names_both_directions(words: Sequence[str]) -> bool:
 def is_net_export(words: Sequence[str]) -> bool:
     """A net figure that is positive when the customer exports."""
     return "net" in words and direction_in([word for word in words if word != "net"])[0] == "received"
+
+
+def period_in(words: Sequence[str]) -> str:
+    """ "off peak" in "Off-Peak Usage (kWh)". Empty if the words name no time-of-use period."""
+    return found[0].strip() if (found := _PERIOD.search(" ".join(words))) else ""
+
+
+def is_period_energy(words: Sequence[str]) -> bool:
+    """As "Peak kWh" is, and "Peak cost" and "Peak demand" are not."""
+    rest = _PERIOD.sub("", " ".join(words)).split()
+    return is_plain_total(rest) and POWER.isdisjoint(rest) and unit_in(rest) not in POWER_UNITS
+
+
+def is_plain_total(words: Sequence[str]) -> bool:
+    """Whether the words say only that it is energy, in some unit and direction."""
+    return all(word in ENERGY | _FILLERS or unit_in([word]) or direction_in([word])[0] for word in words)
 
 
 def style_of(header: Sequence[str]) -> str:

@@ -16,6 +16,7 @@ from tests.nemledger.intake.meter.samples import (
     reading,
     totals,
     wh,
+    zipped,
 )
 
 DAY = "2024-06-03"
@@ -188,3 +189,72 @@ def test_no_entity_is_expanded_or_fetched(tmp_path, encoding):
         file = BOTH.replace("<feed", f"<!DOCTYPE feed [<!ENTITY v {entity}>]><feed").replace(">2000<", ">&v;<")
         with pytest.raises(Refused, match="DTDs and entities are not read"):
             inspected(file.encode(encoding))
+
+
+def day(value, name, **kind):
+    return channel(hourly("2024-06-03", [value] * 3), name, **kind)
+
+
+@pytest.mark.parametrize(
+    ("channels", "expected"),
+    [
+        ([day(1000, "1", flowDirection=8), day(500, "2", flowDirection=10)], ("3", "1.5")),
+        ([day(1000, "1", commodity=26)], ("3", "0")),
+        *(([day(1000, "1"), day(7000, "2", accumulationBehaviour=code)], ("3", "0")) for code in (6, 12, 13, 14)),
+        ([day(1000, "1"), day(30, "2", kind=48)], ("3", "0")),
+        ([day(1000, "1", phase=128), day(1000, "2", phase=64), day(1000, "3", phase=33)], ("9", "0")),
+        ([day(1000, "1", phase=512), day(1000, "2", phase=256), day(2000, "3", phase=769)], ("6", "0")),
+        ([day(1000, "1", tou=1), day(1000, "2", tou=2)], ("6", "0")),
+        ([day(1000, "1", tou=1), day(500, "2", tou=2), day(1500, "3", tou=0)], ("4.5", "0")),
+        ([day(1000, "1", consumptionTier=1), day(500, "2", consumptionTier=2)], ("4.5", "0")),
+    ],
+)
+def test_the_codes_of_a_reading_type(channels, expected):
+    assert totals(feed(*channels)) == expected
+
+
+def test_an_hour_that_one_phase_lacks_is_missing():
+    short = channel(hourly("2024-06-03", [1000, "", 1000]), "2", phase=64)
+
+    point = inspected(feed(day(1000, "1", phase=128), short)).usage_points[0]
+
+    assert (point.delivered_kwh, point.missing_minutes) == (4, 60)
+
+
+def test_a_months_readings_by_period_add_up():
+    month = reading(midnight("2024-06-01"), 1000, 30 * 86400)
+    periods = [month.replace("<espi:value>", f"<espi:tou>{code}</espi:tou><espi:value>") for code in (1, 2)]
+
+    assert totals(feed(channel(periods))) == ("2", "0")
+
+
+def test_a_readings_own_quality_outranks_the_default():
+    readings = [reading(midnight("2024-06-03") + 3600 * n, 5, quality=code) for n, code in enumerate([19, None, 17])]
+
+    assert inspected(feed(channel(readings, defaultQuality=8))).usage_points[0].estimated == 1
+
+
+def duke(*qualities, service="ELECTRIC", unit="kWH"):
+    said = element("interval", servicePointId=77, serviceType=service, unitOfMeasure=unit, secondsPerInterval=1800)
+    periods = (element("timePeriod", start=midnight("2024-06-03") + 1800 * n) for n in range(len(qualities)))
+    readings = (
+        f"<espi:IntervalReading>{period}<espi:readingQuality>{quality}</espi:readingQuality>"
+        "<espi:value>0.25</espi:value></espi:IntervalReading>"
+        for period, quality in zip(periods, qualities, strict=True)
+    )
+    return f"<espi:IntervalBlock>{said}{''.join(readings)}</espi:IntervalBlock>"
+
+
+def test_dukes_blocks_name_their_own_unit_and_service():
+    file = entry(duke("ACTUAL", "MISSING", "ESTIMATED") + duke("ACTUAL", service="GAS", unit="CCF"))
+
+    (point,) = inspected(file).usage_points
+
+    assert (point.name, str(point.delivered_kwh), point.minutes) == ("77", "0.5", 30)
+    assert (point.missing_minutes, point.estimated) == (30, 1)
+
+
+def test_a_web_page_beside_the_feed_is_passed_over():
+    found = inspected(zipped({"usage.xml": feed(day(1000, "1")), "usage.html": "<!DOCTYPE html><html><br></html>"}))
+
+    assert found.delivered_kwh == 3 and "usage.html was passed over: it is a web page." in found.warnings

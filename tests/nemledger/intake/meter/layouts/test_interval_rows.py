@@ -155,7 +155,7 @@ def test_an_export_column_left_blank_is_unknown_and_one_left_out_is_said_to_be_z
     assert home.would_store(blank, *DATES) == ()
     receipt = home.imports(blank, *DATES, delivered_column="Import kWh")
     assert (receipt.appended, home.reads[0].net_only) == (1, False)
-    assert "received energy is taken to be 0" in receipt.warnings[0]
+    assert "received energy is taken to be 0" in receipt.warnings[1]
 
 
 @pytest.mark.parametrize("cell", ["", "N/A", "-"])
@@ -220,9 +220,9 @@ def test_a_doubt_warns_on_inspection_and_stops_an_import_until_it_is_settled(hom
     [
         ("", "no header row names a time and electric energy"),
         ("Start,Usage (kWh)\n", "no rows of electric usage"),
-        ("Date,Usage (therms)\n2024-06-03,1", "no electric energy, only 1 reading of therms"),
+        ("Date,Usage (therms)\n2024-06-03,1", "no electric energy by interval, only 1 reading of therms"),
         ("Date,Usage,Units\n2024-06-03,1,litres", "line 2, Units: 'litres' is not a unit"),
-        ("Date,Peak kWh,Off-peak kWh\n2024-06-03,1,2", "may be in any of 'Peak kWh' and 'Off-peak kWh'"),
+        ("Date,House kWh,Barn kWh\n2024-06-03,1,2", "may be in any of 'House kWh' and 'Barn kWh'"),
         ("Date,Meter reading\n2024-06-03,1000\n2024-06-04,1020", "only ever rises"),
         ("Date,Demand kW\n2024-06-03,4\n2024-06-04,3", "the figure is power, over more than an hour"),
         ("Start;Usage kWh\n2024-06-03 00:00;1.250", "--decimal point or --decimal comma"),

@@ -1,4 +1,4 @@
-"""Time-of-use periods as a table names them, and as the account's rate does."""
+"""Time-of-use periods as a file names them, and as the account's rate does."""
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook

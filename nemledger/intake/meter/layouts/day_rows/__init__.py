@@ -1,0 +1,1 @@
+"""Tables with a row for each day, and a column for each of its intervals."""
