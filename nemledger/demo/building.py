@@ -5,7 +5,8 @@ import msgspec
 from ledger.errors import refusal
 from ledger.storage.application import Store
 from nemledger.accounts.appending import append
-from nemledger.demo import town
+from nemledger.accounts.directory import set_utility, store_entries
+from nemledger.demo import people, town
 from nemledger.office.billing import BillingRun, bill
 
 
@@ -29,6 +30,8 @@ def demo(ledger: Store) -> Demo:
         # The town is built, and whatever has been tried on it since is for its user to bill.
         return Demo(0, None, corrected[0].position, None)
     appended = append(ledger, events, recorded_by="demo billing system").appended
+    store_entries(ledger, people.CUSTOMERS)
+    set_utility(ledger, people.UTILITY)
     first_run = None if corrected else bill(ledger, recorded_by="demo billing system")
     fix = append(ledger, [correction], recorded_by="demo dispute desk")
     return Demo(appended + fix.appended, first_run, fix.position, bill(ledger, recorded_by="demo billing system"))

@@ -105,7 +105,7 @@ def mail(
         *_named(unaddressed, "No address to mail to", "They are at the end of the file. Give each an address"),
         *_named(illegible, "A name or address with letters that cannot be printed", "Spell it in Latin letters"),
         *_named(outdated, "A correction has outdated a bill", "The next run's mail tells the customer"),
-        *_sender_warnings(utility(ledger)),
+        *sender_warnings(utility(ledger)),
     ]
     return Mail(
         run=found.run, as_of=at, envelopes=len(envelopes), pages=pages, sha256=digest,
@@ -119,7 +119,7 @@ def _envelope(account: str, written: list[Recorded]) -> _Envelope:
     return _Envelope(account, written[0].position, date.min if has_revisions else bills[0].read_date - CHARTED)
 
 
-def _sender_warnings(sender: Utility) -> Iterator[str]:
+def sender_warnings(sender: Utility) -> Iterator[str]:
     if not (sender.name and sender.address):
         yield "The statements lack the utility's name or address. `nemledger utility set` gives them."
     if sender.days_to_pay is None:

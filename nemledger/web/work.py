@@ -31,6 +31,7 @@ EVENTS_WORTH_A_PROCESS = 2000
 _READERS = ThreadPoolExecutor(16, "nemledger-read")
 _WRITERS = ThreadPoolExecutor(4, "nemledger-write")
 _LONG_JOBS = ThreadPoolExecutor(4, "nemledger-long")
+_ONE_AT_A_TIME = ThreadPoolExecutor(1, "nemledger-alone")
 _LOGGER = logging.getLogger("nemledger")
 
 
@@ -48,20 +49,25 @@ async def long(job: Callable[Concatenate[Store, P], R], ledger: Store, /, *args:
 
     `job` is a module's function, and its arguments and result can be pickled.
     """
+    return await _on(_LONG_JOBS, partial(_here_or_apart, job, ledger, args, kwargs))
 
-    def run() -> R:
-        address = ledger.database.address
-        if address is None or not _is_large(ledger):
-            return job(ledger, *args, **kwargs)
-        with pool(1) as (process, _):
-            future = process.submit(_apart, job, args, kwargs, address, ledger.database.wait, get_contextvars())
-            result, records = future.result()
-        for record in records:
-            if _LOGGER.isEnabledFor(record.levelno):
-                _LOGGER.handle(record)
-        return result
 
-    return await _on(_LONG_JOBS, run)
+async def alone(job: Callable[Concatenate[Store, P], R], ledger: Store, /, *args: P.args, **kwargs: P.kwargs) -> R:
+    """As `long`, and only once the last such job is done."""
+    return await _on(_ONE_AT_A_TIME, partial(_here_or_apart, job, ledger, args, kwargs))
+
+
+def _here_or_apart(job: Callable[..., R], ledger: Store, args: Any, kwargs: Any) -> R:
+    address = ledger.database.address
+    if address is None or not _is_large(ledger):
+        return job(ledger, *args, **kwargs)
+    with pool(1) as (process, _):
+        future = process.submit(_apart, job, args, kwargs, address, ledger.database.wait, get_contextvars())
+        result, records = future.result()
+    for record in records:
+        if _LOGGER.isEnabledFor(record.levelno):
+            _LOGGER.handle(record)
+    return result
 
 
 def _is_large(ledger: Store) -> bool:

@@ -10,19 +10,16 @@ from nemledger.dispute.diffing import Diff
 from nemledger.dispute.explanation import Explanation
 from nemledger.evidence import audit as auditing
 from nemledger.evidence.reproduction import Reproduction
+from nemledger.reports.text import safe_file_name
 from nemledger.web import work
-from nemledger.web.api.operation import Call, Download
-from nemledger.web.api.parameters import Account, Moment
-from nemledger.web.api.queries import moment
-
-
-class OneAccount(msgspec.Struct, frozen=True):
-    account: Account
+from nemledger.web.api.operation import JSON_LINES, Call, Download
+from nemledger.web.api.parameters import BillName, Moment, OneAccount, Revision
+from nemledger.web.queries import moment
 
 
 class BillQuery(msgspec.Struct, frozen=True):
-    bill: Annotated[str, Meta(description="ACCOUNT/READ-DATE.")]
-    revision: Annotated[int, Meta(ge=1, le=10**9, description="By default, the latest.")] | None = None
+    bill: BillName
+    revision: Revision | None = None
 
 
 class ExplainQuery(BillQuery, frozen=True):
@@ -77,4 +74,4 @@ async def bundle(call: Call, query: OneAccount) -> Download:
     """One account's evidence, as a file that `nemledger verify` checks without a database."""
     file = io.BytesIO()
     await work.read(call.ledger.export_bundle, query.account, file)
-    return Download(query.account, ".bundle.jsonl", file.getvalue())
+    return Download(safe_file_name(query.account, ".bundle.jsonl"), file.getvalue(), JSON_LINES)

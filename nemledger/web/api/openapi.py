@@ -12,10 +12,10 @@ import msgspec
 from ledger.events import AnyEvent, BillIssued
 from nemledger.access.permissions import ROLES_FOR
 from nemledger.rate_book.catalogue import event_schema, series_schema
-from nemledger.web.api.operation import JSON_LINES, PREFIX, Download, EventBatch, Operation
-from nemledger.web.api.queries import without_none
+from nemledger.web.api.operation import PREFIX, EventBatch, File, Operation
 from nemledger.web.api.reading import FlatEvent
 from nemledger.web.problems import MAX_BODY_BYTES, MEDIA_TYPE, ProblemDetails
+from nemledger.web.queries import without_none
 from tariffs.statement import Statement
 
 Schema = dict[str, Any]
@@ -59,10 +59,8 @@ def _described(operation: Operation, schemas: "_Schemas") -> Schema:
     statuses = {401, 422, 503} | ({403} if operation.action != "read" else set())
     statuses |= {413} if operation.body else set()
     statuses |= {409} if operation.body is EventBatch else set()
-    if operation.reply is Download:
-        done = {"description": "A file.", "content": {JSON_LINES: {}}}
-    else:
-        done = _json("Done.", schemas.of(operation.reply))
+    content: Schema = {"application/json": {"schema": schemas.of(operation.reply)}} if operation.reply else {}
+    done = {"description": "Done.", "content": content | {media_type: {} for media_type in operation.files}}
     described = {
         "operationId": operation.answer.__name__,
         "summary": summary,
@@ -73,8 +71,13 @@ def _described(operation: Operation, schemas: "_Schemas") -> Schema:
     if operation.body is EventBatch:
         batch = {"type": "array", "items": {"$ref": f"{_COMPONENTS}Event"}}
         described["requestBody"] = _json("This array, or one event a line. The content type is ignored.", batch)
+    elif operation.body is File:
+        file = {"type": "string", "format": "binary"}
+        described["requestBody"] = _json("The file as it is, in no form.", file, "application/octet-stream")
     elif operation.body:
-        described["requestBody"] = _json("Optional.", schemas.of(operation.body))
+        is_needed = operation.method == "PUT"
+        body = _json("The whole of it." if is_needed else "Optional.", schemas.of(operation.body))
+        described["requestBody"] = body | {"required": is_needed}
     return described
 
 

@@ -8,10 +8,11 @@ from msgspec import Meta
 from ledger.events import AnyEvent
 from nemledger.accounts.listing import AccountPage
 from nemledger.accounts.replaying import AccountBills, AccountStatements
+from nemledger.accounts.running_balance import RunningBalance
 from nemledger.web import work
 from nemledger.web.api.operation import Call
 from nemledger.web.api.parameters import AccountQuery, Count, PageSize
-from nemledger.web.api.queries import moment
+from nemledger.web.queries import moment
 from projections.cache.finding import AccountFilter, Order
 
 EventType = Literal[tuple(kind.__name__ for kind in get_args(AnyEvent))]  # type: ignore[valid-type]
@@ -59,6 +60,12 @@ async def bills(call: Call, query: AccountQuery) -> AccountBills:
     return await work.read(lambda: ledger.bills(query.account, moment(ledger, "as_of", query.as_of)))
 
 
+async def balance(call: Call, query: AccountQuery) -> RunningBalance:
+    """Why an account owes what it does: every move of its balance, oldest first."""
+    ledger = call.ledger
+    return await work.read(lambda: ledger.running_balance(query.account, moment(ledger, "as_of", query.as_of)))
+
+
 async def history(call: Call, query: AccountQuery) -> History:
     """An account's events and bills, in the order recorded."""
 
@@ -89,7 +96,7 @@ async def feed(call: Call, query: FeedQuery) -> FeedPage:
 async def accounts(call: Call, query: SearchQuery) -> AccountPage:
     """A page of the accounts that meet every condition given.
 
-    `search` is any part of the name, in any case.
+    `search` is part of an account number, a meter, a name or an address, in any case.
     """
     # It brings the read model up to date first, so it may wait for the write lock.
     return await work.write(call.ledger.accounts, query, order=query.order, limit=query.limit, offset=query.offset)

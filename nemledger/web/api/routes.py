@@ -7,16 +7,16 @@ from litestar import Request, Response, Router, get
 from litestar.exceptions import ClientException, InternalServerException, NotAuthorizedException
 from litestar.handlers import HTTPRouteHandler
 
+from ledger.directory import DirectoryEntry, Utility
 from ledger.storage.codec import encode_public
 from nemledger.access.permissions import require
 from nemledger.access.tokens import Token
 from nemledger.api import Ledger
-from nemledger.reports.text import safe_file_name
 from nemledger.web import work
-from nemledger.web.api import inquiries, openapi, reading, writing
-from nemledger.web.api.operation import JSON_LINES, PREFIX, Call, Download, EventBatch, Operation
-from nemledger.web.api.queries import parse_query
+from nemledger.web.api import directory, files, inquiries, office, openapi, rate_book, reading, writing
+from nemledger.web.api.operation import JSON_LINES, PDF, PREFIX, TOML, Call, Download, EventBatch, File, Operation
 from nemledger.web.envelope import note_token
+from nemledger.web.queries import parse_query
 from tariffs.exact import exact
 
 OPERATIONS = (
@@ -32,7 +32,34 @@ OPERATIONS = (
     Operation("POST", "/what-if", "what-if", inquiries.what_if, EventBatch),
     Operation("GET", "/audit", "read", inquiries.audit),
     Operation("GET", "/reproduce", "read", inquiries.reproduce),
-    Operation("GET", "/bundle", "read", inquiries.bundle),
+    Operation("GET", "/bundle", "read", inquiries.bundle, files=(JSON_LINES,)),
+    Operation("GET", "/balance", "read", reading.balance),
+    Operation("POST", "/return-payment", "enter", writing.return_payment),
+    Operation("POST", "/import/reads", "enter", files.import_reads, File),
+    Operation("POST", "/import/payments", "enter", files.import_payments, File),
+    Operation("POST", "/import/accounts", "enter", files.import_accounts, File),
+    Operation("POST", "/import/meter", "enter", files.import_meter, File),
+    Operation("POST", "/compare", "read", files.compare, File),
+    Operation("GET", "/programs", "read", rate_book.programs, files=(TOML,)),
+    Operation("GET", "/rates", "read", rate_book.rates),
+    Operation("POST", "/import/program", "enter", rate_book.import_program, File),
+    Operation("POST", "/import/rate", "enter", rate_book.import_rate, File),
+    Operation("POST", "/import/urdb", "enter", rate_book.import_urdb, File),
+    Operation("POST", "/import/export-prices", "enter", rate_book.import_export_prices, File),
+    Operation("GET", "/review", "read", office.review),
+    Operation("POST", "/accept", "append", office.accept),
+    Operation("GET", "/runs", "read", office.runs),
+    Operation("GET", "/report", "read", office.report, files=office.REPORT_FILES),
+    Operation("GET", "/pdf", "read", office.pdf, files=(PDF,)),
+    Operation("GET", "/directory", "read", directory.directory_entry),
+    Operation("PUT", "/directory", "update", directory.set_directory_entry, DirectoryEntry),
+    Operation("POST", "/forget", "manage", directory.forget),
+    Operation("GET", "/utility", "read", directory.utility),
+    Operation("PUT", "/utility", "manage", directory.set_utility, Utility),
+    Operation("GET", "/register-layout", "read", directory.register_layout),
+    Operation("PUT", "/register-layout", "manage", directory.set_register_layout, directory.RegisterLayout),
+    Operation("GET", "/journal-codes", "read", directory.journal_codes),
+    Operation("PUT", "/journal-codes", "manage", directory.set_journal_codes, directory.JournalCodes),
 )
 
 
@@ -83,8 +110,8 @@ async def _body(request: Request[Any, Any, Any]) -> bytes:
 @exact
 def _response(reply: object) -> Response[bytes]:
     if isinstance(reply, Download):
-        disposition = f'attachment; filename="{safe_file_name(reply.name, reply.suffix)}"'
-        return Response(reply.content, media_type=JSON_LINES, headers={"Content-Disposition": disposition})
+        headers = {"Content-Disposition": f'attachment; filename="{reply.file_name}"', **reply.headers}
+        return Response(reply.content, media_type=reply.media_type.partition(";")[0], headers=headers)
     return Response(encode_public(reply), media_type="application/json")
 
 

@@ -2,6 +2,7 @@
 
 import io
 from datetime import date
+from decimal import Decimal
 from typing import Annotated
 
 import msgspec
@@ -36,6 +37,7 @@ class BillingQuery(msgspec.Struct, frozen=True):
     account: tuple[Account, ...] = ()
     through: date | None = None
     dry_run: DryRun = False
+    reviewed: bool = False
 
 
 class BillingOrder(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -44,6 +46,14 @@ class BillingOrder(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     accounts: list[Account] | None = None
     through: date | None = None
     dry_run: DryRun = False
+    reviewed: bool = False
+
+
+class ReturnQuery(msgspec.Struct, frozen=True):
+    id: Annotated[str, Meta(description="The payment's.")]
+    fee: Decimal | None = None
+    on: Annotated[date, Meta(description="The fee's date. By default, today.")] | None = None
+    reason: Annotated[str, Meta(description="The customer sees it.")] | None = None
 
 
 async def append(call: Call, query: AppendQuery) -> Receipt:
@@ -67,12 +77,18 @@ async def run_billing(call: Call, query: BillingQuery) -> BillingRun:
 
     Held accounts are listed in the reply, and do not fail the run. A second run adds nothing.
     """
-    order = _order(call.body, query)
+    order = _order(call, query)
     is_short = order.accounts is not None and len(order.accounts) <= ACCOUNTS_PER_PARTITION
     run = work.write if is_short else work.long
     return await run(
-        bill, call.ledger, order.accounts, through=order.through, dry_run=order.dry_run, recorded_by=call.token.name
-    )
+        bill, call.ledger, order.accounts,
+        through=order.through, reviewed=order.reviewed, dry_run=order.dry_run, recorded_by=call.token.name,
+    )  # fmt: skip
+
+
+async def return_payment(call: Call, query: ReturnQuery) -> Receipt:
+    """Void a payment that the bank sent back, and charge its fee: both or neither, and only once."""
+    return await work.write(call.ledger.return_payment, **msgspec.structs.asdict(query), recorded_by=call.token.name)
 
 
 def _by_account(expectations: tuple[str, ...]) -> dict[str, int]:
@@ -86,14 +102,10 @@ def _by_account(expectations: tuple[str, ...]) -> dict[str, int]:
     return versions
 
 
-def _order(body: bytes, query: BillingQuery) -> BillingOrder:
-    try:
-        order = msgspec.json.decode(body, type=BillingOrder) if body.strip() else BillingOrder()
-    except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
-        cure = "Send no body, or a JSON object with any of accounts, through and dry_run"
-        raise refusal(f"the body is not valid ({str(error)[:200]})", cure) from None
+def _order(call: Call, query: BillingQuery) -> BillingOrder:
+    order = call.body_as(BillingOrder) if call.body.strip() else BillingOrder()
     if order == BillingOrder():
-        return BillingOrder(list(query.account) or None, query.through, query.dry_run)
+        return BillingOrder(list(query.account) or None, query.through, query.dry_run, query.reviewed)
     if query != BillingQuery():
         raise refusal("both the query and the body say what to bill", "Use one of them")
     return order

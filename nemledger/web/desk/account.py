@@ -13,6 +13,7 @@ from nemledger.accounts.running_balance import running_balance
 from nemledger.dispute.diffing import diff
 from nemledger.dispute.timeline import timeline
 from nemledger.office.billing import bill
+from nemledger.office.reviewing import review
 from nemledger.web.desk import charts
 from nemledger.web.desk.charts import Chart, Point
 from nemledger.web.desk.forms.usage import meters_of
@@ -61,6 +62,7 @@ def account_page(visit: Visit) -> Reply:
         meters=[meter for meter in meters_of(account) if meter] if account.interconnection else [],
         net_only={read.id for read in reads if read.net_only},
         estimated={read.id for read in reads if read.quality == "estimated"},
+        doubts=review(visit.ledger, [account.account]) if pending and not visit.past else [],
         position=at,
         summary=summary,
         rules=program.rules if program else None,
@@ -91,7 +93,7 @@ def balance_page(visit: Visit) -> Reply:
 
 def run_billing(visit: Visit) -> Reply:
     account, since = visit.text("account"), visit.count("since")
-    bill(visit.ledger, [account], recorded_by=visit.token.name)
+    bill(visit.ledger, [account], reviewed=True, recorded_by=visit.token.name)
     return redirect(url("/account", account=account, since=since))
 
 

@@ -45,7 +45,7 @@ def home(visit: Visit) -> Reply:
 
 
 def search(visit: Visit) -> Reply:
-    """Straight to the account when the text names one, or is part of only one name."""
+    """Straight to the account when the text is its number, or fits no other."""
     typed = visit.optional("search") or ""
     for name in filter(is_name, (typed, typed.strip())):
         if visit.ledger.stream_versions([account_stream(name)]):
@@ -62,9 +62,11 @@ def account_list(visit: Visit) -> Reply:
         raise NotFound(f"There is no list {quoted(chosen)}. The lists are {', '.join(LISTS)}.")
     skip = visit.count("skip") or 0
     found = _listed(visit.ledger, chosen, typed, _PER_PAGE, skip)
+    customers = visit.ledger.directory.entries([each.account for each in found.accounts])
     return visit.page(
-        "accounts.html", found=found, titles=LISTS, chosen=chosen, search=typed, skip=skip, per_page=_PER_PAGE
-    )
+        "accounts.html", found=found, customers=customers,
+        titles=LISTS, chosen=chosen, search=typed, skip=skip, per_page=_PER_PAGE,
+    )  # fmt: skip
 
 
 def _listed(ledger: Store, name: str, text: str | None, limit: int, skip: int) -> AccountPage:

@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from ledger.errors import NotFound, Refused, quoted
-from nemledger.reports.codes import JOURNAL_CODES
+from nemledger.reports.codes import journal_codes
 from nemledger.reports.formats import REPORT_FORMATS, render_report
 from nemledger.reports.kinds import REPORT_KINDS, ReportKind, report
 from nemledger.reports.text import safe_file_name
@@ -29,24 +29,28 @@ async def report_page(visit: Visit) -> Reply:
             found = await work.long(report, visit.ledger, kind.name, as_of=visit.as_of, **_parameters(visit, kind))
         if found and format and format != "page":
             content = await work.read(render_report, found, format)
-            return download(content, safe_file_name(kind.name, f"-at-{found.as_of}.{format}"), REPORT_FORMATS[format])
+            which = f"of-run-{run}" if (run := visit.optional("run")) and run.isdigit() else f"at-{found.as_of}"
+            return download(content, safe_file_name(kind.name, f"-{which}.{format}"), REPORT_FORMATS[format])
     except Refused as refused:
         found, sentences = None, [str(each) for each in refused.problems]
     return await work.read(
         visit.page, "report.html", 422 if sentences else 200,
         kind=kind, report=found, sentences=sentences, asked=visit.fields,
-        formats=REPORT_FORMATS, codes=JOURNAL_CODES, most=ROWS_SHOWN,
+        formats=REPORT_FORMATS, codes=await work.read(journal_codes, visit.ledger), most=ROWS_SHOWN,
     )  # fmt: skip
 
 
 def _parameters(visit: Visit, kind: ReportKind) -> dict[str, Any]:
-    through = visit.day("through")
+    through, sent = visit.day("through"), visit.fields.items()
     given = {
         "start": visit.day("from"),
         "end": through + timedelta(1) if through else None,
         "on": visit.day("on"),
         "dated_by": visit.optional("dated_by"),
-        "codes": {role: code for role in JOURNAL_CODES if (code := visit.optional(f"code_{role}"))},
+        "codes": {name.removeprefix("code_"): code for name, code in sent if code and name.startswith("code_")},
+        "run": visit.optional("run"),
+        "pending": visit.optional("pending") is not None,
+        "reviewed": visit.optional("reviewed") is not None,
         "summary": visit.optional("summary") is not None,
     }
     return {name: given[name] for name in kind.parameters if name in given}

@@ -12,6 +12,7 @@ from nemledger.web.desk import account, bill, event, evidence, home, reports, si
 from nemledger.web.desk.forms import details, disputes, missing_read, money, moving, previewing, read_correction
 from nemledger.web.desk.forms.details import Details
 from nemledger.web.desk.forms.previewing import Form
+from nemledger.web.desk.month import billing, doubts, uploading
 from nemledger.web.desk.serving import Page, handler
 from nemledger.web.desk.sessions import Sessions
 from nemledger.web.desk.visit import Reply, Visit
@@ -63,6 +64,18 @@ PAGES = (
     *_details("/customer", details.customer, "update"),
     *_details("/forget", details.forgetting, "manage"),
     *_details("/utility", details.utility, "manage"),
+    Page("GET", "/month", billing.month_page),
+    Page("GET", "/upload", uploading.upload_page, "enter"),
+    Page("POST", "/upload", uploading.submitted, "enter", locks=True, takes_a_file=True),
+    Page("GET", "/uploaded", uploading.uploaded_page, "enter"),
+    Page("GET", "/rejects", uploading.rejects, "enter"),
+    Page("GET", "/sample", uploading.sample),
+    Page("GET", "/doubts", doubts.doubts_page),
+    Page("POST", "/accept", doubts.accepted, "append", locks=True),
+    Page("GET", "/pending", billing.pending_page),
+    Page("POST", "/issue", billing.run_billing, "bill"),
+    Page("GET", "/run", billing.run_page),
+    Page("GET", "/mail", billing.mail),
     Page("GET", "/audit", evidence.audit_page),
     Page("POST", "/audit", evidence.run_audit),
     Page("GET", "/reproduce", evidence.reproduction_page),

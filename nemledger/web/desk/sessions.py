@@ -6,6 +6,8 @@ import secrets
 import threading
 import time
 
+from nemledger.web.desk.uploads import Uploads
+
 COOKIE = "nemledger_desk"
 LIFETIME_SECONDS = 12 * 3600
 MAX_SESSIONS_PER_TOKEN = 100
@@ -21,6 +23,7 @@ def is_key(text: str) -> bool:
 
 class Sessions:
     def __init__(self) -> None:
+        self.uploads = Uploads()
         self._secret = secrets.token_bytes(32)
         self._lock = threading.Lock()
         # By key and oldest first: the token, and when the session ends.
@@ -36,6 +39,7 @@ class Sessions:
         return key
 
     def end(self, key: str) -> None:
+        self.uploads.drop(key)
         with self._lock:
             self._open.pop(key, None)
 

@@ -17,6 +17,7 @@ from nemledger.access.tokens import Token
 from nemledger.accounts.moments import When, position
 from nemledger.web.desk.rendering import templates, url
 from nemledger.web.desk.sessions import Sessions
+from nemledger.web.desk.uploads import Upload
 from tariffs.exact import exact
 
 Reply = Response[bytes]
@@ -45,6 +46,7 @@ class Visit:
     user: Token | None = None
     utility: Utility = Utility()  # noqa: RUF009
     past: Past | None = None
+    file: Upload | None = None
 
     @property
     def token(self) -> Token:

@@ -18,6 +18,7 @@ def billed(program, net_kwh, **options):
 
 
 def test_a_true_up_fits_one_page_with_every_line_its_clause_and_the_year(town):
+    town.forget("R-401")
     at = town.runs()[0].position
     (page,), account = pages(town.statement_pdf("R-401/2025-12-10", as_of=at)), town.bills("R-401", at)
 

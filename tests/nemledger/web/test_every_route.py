@@ -13,6 +13,7 @@ BILLING = {"billing"}
 
 FORMS = ("/correction", "/voiding", "/surplus-election", "/billing-election", "/adjustment", "/another-rate")
 OFFICE_FORMS = ("/missing-read", "/fee", "/refund", "/returned-payment", "/move", "/forget", "/utility")
+SETTINGS = ("utility", "register-layout", "journal-codes")
 WHO_MAY = {
     "GET /health": ANYONE,
     "GET /openapi.json": ANYONE,
@@ -33,6 +34,20 @@ WHO_MAY = {
     "GET /api/v1/audit": READERS,
     "GET /api/v1/reproduce": READERS,
     "GET /api/v1/bundle": READERS,
+    **{
+        f"GET /api/v1/{path}": READERS
+        for path in ("balance", "review", "runs", "report", "pdf", *SETTINGS, "directory")
+    },
+    **{f"POST /api/v1/import/{kind}": BILLING for kind in ("reads", "payments", "accounts", "meter")},
+    **{f"POST /api/v1/import/{kind}": BILLING for kind in ("program", "rate", "urdb", "export-prices")},
+    "GET /api/v1/programs": READERS,
+    "GET /api/v1/rates": READERS,
+    "POST /api/v1/compare": READERS,
+    **{f"PUT /api/v1/{path}": BILLING for path in SETTINGS},
+    "POST /api/v1/accept": STAFF,
+    "PUT /api/v1/directory": STAFF,
+    "POST /api/v1/forget": BILLING,
+    "POST /api/v1/return-payment": BILLING,
     "POST /sign-out": READERS,
     "GET /": READERS,
     "GET /search": READERS,
@@ -53,6 +68,11 @@ WHO_MAY = {
     "GET /reads": STAFF,
     **{f"{method} {form}": STAFF for form in (*FORMS, "/customer") for method in ("GET", "POST")},
     **{f"{method} {form}": BILLING for form in OFFICE_FORMS for method in ("GET", "POST")},
+    **{f"GET {page}": READERS for page in ("/month", "/sample", "/doubts", "/pending", "/run", "/mail")},
+    **{f"GET {page}": BILLING for page in ("/upload", "/uploaded", "/rejects")},
+    "POST /accept": STAFF,
+    "POST /upload": BILLING,
+    "POST /issue": BILLING,
     "POST /billing-run": BILLING,
 }
 API = [route for route in WHO_MAY if " /api/" in route]

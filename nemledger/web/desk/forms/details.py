@@ -100,7 +100,7 @@ def utility(visit: Visit) -> Details:
             *address_fields("address", "Where payments are sent", now.address),
         ],
         save=save,
-        back="/",
+        back="/month",
     )
 
 

@@ -45,7 +45,7 @@ def surplus_election(visit: Visit) -> Form:
         book.programs.get(each, ()) for kind, each in book.with_successors(account.names_used()) if kind == "program"
     ]
     offered = {option for versions in programs for each in versions for option in each.rules.surplus_options}
-    options = {option: sentence(words) for option, words in SURPLUS_OPTIONS.items() if option in offered}
+    options = {str(option): sentence(words) for option, words in SURPLUS_OPTIONS.items() if option in offered}
     fields = [
         Field("option", "For surplus, the customer wants", "choice", choices=options),
         _SIGNED,

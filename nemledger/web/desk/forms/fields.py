@@ -11,6 +11,7 @@ import msgspec
 from ledger.directory import Address
 from ledger.errors import Problem, Refused
 from nemledger.web.desk.visit import Visit
+from nemledger.web.doors import DESK
 from tariffs.exact import tidy
 
 Values = Mapping[str, str]
@@ -26,7 +27,7 @@ class Field(msgspec.Struct, frozen=True):
 
     name: str
     label: str
-    kind: Literal["text", "figure", "date", "choice", "check"] = "text"
+    kind: Literal["text", "lines", "figure", "date", "choice", "check"] = "text"
     value: str = ""
     hint: str = ""
     choices: Mapping[str, str] = {}
@@ -92,6 +93,7 @@ def fields_under(prefix: str) -> Iterator[None]:
 
 def shown(fields: Sequence[Field], values: Values, problems: Sequence[Problem]) -> dict[str, object]:
     """What a template needs to draw the fields, and to point at their faults."""
+    problems = [each.at(DESK) for each in problems]
     labels = {field.name: f"{', '.join(filter(None, (field.group, field.label)))}: " for field in fields}
     return {
         "values": values,

@@ -34,9 +34,9 @@ def desk_of(town):
     app = create_app(town)
     with ExitStack() as stack:
 
-        def sign_in(role=None):
+        def sign_in(role=None, name=None):
             client = stack.enter_context(TestClient(app))
-            return Desk(client, town.create_token(role, role).token if role else None)
+            return Desk(client, town.create_token(name or role, role).token if role else None)
 
         yield sign_in
 

@@ -6,10 +6,13 @@ from nemledger.web.desk import sessions
 from nemledger.web.desk.routes import PAGES
 from nemledger.web.desk.serving import MAX_FORM_BYTES
 from tests.nemledger.web.desk.office import AUGUST, Markup, text_of
+from tests.support import read
 
 FORMS = {"/reads", "/correction", "/voiding", "/surplus-election", "/billing-election", "/adjustment"}
 OFFICE = {"/billing-run", "/missing-read", "/fee", "/refund", "/returned-payment", "/move", "/forget", "/utility"}
-CLOSED_TO = {"billing": set(), "dispute": OFFICE, "auditor": FORMS | OFFICE | {"/another-rate", "/customer"}}
+OFFICE |= {"/upload", "/issue"}
+AFTER_AN_UPLOAD = {"/uploaded", "/rejects"}
+CLOSED_TO = {"billing": set(), "dispute": OFFICE, "auditor": FORMS | OFFICE | {"/another-rate", "/customer", "/accept"}}
 SUBJECT = {"account": "R-401", "id": AUGUST, "date": "2025-12-10", "from": "1", "kind": "caps"}
 
 
@@ -36,15 +39,17 @@ def test_a_stranger_is_sent_to_sign_in_from_every_page(desk_of):
 @pytest.mark.parametrize("role", CLOSED_TO)
 def test_each_role_is_offered_and_allowed_only_its_own_work(town, desk_of, role):
     town.append(town.draft_read_correction(AUGUST, received_kwh=500, reason="So that a bill is outdated"))
-    desk, read = desk_of(role), town.history("R-401")[-1].event.id
-    shown = ("/account", "/bill", "/event", "/balance", "/customer")
-    pages = [Markup(desk.get(path, **SUBJECT | {"id": read})) for path in shown]
+    town.append([read("2025-12-10", "2026-01-10", 5900, 165, "U-301")])
+    desk, corrected = desk_of(role), town.history("R-401")[-1].event.id
+    shown = ("/account", "/bill", "/event", "/balance", "/customer", "/month", "/pending")
+    pages = [Markup(desk.get(path, **SUBJECT | {"id": corrected})) for path in shown]
+    pages.append(Markup(desk.get("/doubts")))
     offered = {address.partition("?")[0] for page in pages for address in (*page.links, *page.forms)}
     csrf = csrf_of(desk)
 
     replies = [(page.path, ask(desk, page, csrf=csrf).status_code) for page in PAGES if "/sign-" not in page.path]
 
-    assert {path for path, status in replies if status == 403} == CLOSED_TO[role]
+    assert {path for path, status in replies if status == 403} - AFTER_AN_UPLOAD == CLOSED_TO[role]
     assert CLOSED_TO["auditor"] - offered == CLOSED_TO[role]
     assert [reply for reply in replies if reply[1] >= 500] == []
 

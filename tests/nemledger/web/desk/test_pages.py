@@ -26,8 +26,8 @@ def test_home_shows_the_work_that_waits(town, clerk):
     text = text_of(clerk.get("/"))
 
     assert "GAP-1 Gap, from 1 Nov 2024 No read covers 2024-11-01 to 2024-12-01" in text
-    assert "R-401 5 bills to revise" in text
-    assert f"S-201 ${town.bills('S-201').refund_due}" in text
+    assert "R-401 Elena Placeholder 5 bills to revise" in text
+    assert f"S-201 Ben Example ${town.bills('S-201').refund_due}" in text
     # Of 80 kW, S-201 has 8, S-202 has left, and 10 are promised.
     assert "stockton 62 kW of room" in text
 
@@ -70,11 +70,11 @@ def test_the_past_is_marked_stays_the_past_and_offers_no_changes(town, desk_of):
 
 
 def test_the_control_takes_a_date_with_or_without_a_time(town, clerk):
-    last = town.feed(town.position() - 1)[0].recorded_at
+    last = town.utility().local(town.feed(town.position() - 1)[0].recorded_at)
 
     for time in ("", f"{last:%H:%M}"):
         page = clerk.get("/account", account="R-401", as_of=last.date(), time=time)
-        assert f"as it stood on {day(last)}, {last:%H:%M} UTC" in text_of(page)
+        assert f"as it stood on {day(last)}, {last:%H:%M %Z}" in text_of(page)
         assert f"as_of={town.position()}" in page.text
 
 

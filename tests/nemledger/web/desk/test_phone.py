@@ -43,6 +43,15 @@ def test_a_caller_is_found_by_name_address_or_meter(town, clerk, typed):
     assert "meter MX-77" in text_of(page) and "<i>" not in page.text
 
 
+def test_namesakes_are_told_apart_by_their_streets(town, clerk):
+    town.set_directory_entry(DirectoryEntry("GAP-1", "Zephyrine Example", HOME))
+    town.set_directory_entry(DirectoryEntry("TOU-1", "Zephyrine Example", Address("3 Medlar Way")))
+
+    listed = text_of(clerk.get("/search", search="zephyrine"))
+
+    assert "GAP-1 Zephyrine Example 12 Quince Row" in listed and "TOU-1 Zephyrine Example 3 Medlar Way" in listed
+
+
 def test_a_name_is_changed_and_forgotten_without_touching_the_log(town, clerk, office):
     position, form = town.position(), clerk.get("/customer", account=AWKWARD)
 

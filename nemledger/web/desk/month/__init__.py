@@ -1,0 +1,1 @@
+"""The billing office's month: upload, review, bill and mail."""
