@@ -65,7 +65,7 @@ def accounts(ledger: Writer, content: bytes, query: TableQuery, recorded_by: str
 def meter(ledger: Writer, content: bytes, query: MeterQuery, recorded_by: str) -> ImportReceipt:
     cut: dict[str, Any] = {"read_dates": query.read_dates, "meter": query.meter}
     return meter_files.import_meter(
-        ledger, io.BytesIO(content), query.account or "", query, **cut, **_storing(query, recorded_by)
+        ledger, io.BytesIO(content), query.account, query, **cut, **_storing(query, recorded_by)
     )
 
 

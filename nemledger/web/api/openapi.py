@@ -12,13 +12,12 @@ import msgspec
 from ledger.events import AnyEvent, BillIssued
 from nemledger.access.permissions import ROLES_FOR
 from nemledger.rate_book.catalogue import event_schema, series_schema
+from nemledger.web.api.glossary import Schema, described_parameter, with_described_fields
 from nemledger.web.api.operation import PREFIX, EventBatch, File, Operation
 from nemledger.web.api.reading import FlatEvent
 from nemledger.web.problems import MAX_BODY_BYTES, MEDIA_TYPE, ProblemDetails
 from nemledger.web.queries import without_none
 from tariffs.statement import Statement
-
-Schema = dict[str, Any]
 
 _COMPONENTS = "#/components/schemas/"
 _ERRORS = {
@@ -86,7 +85,9 @@ def _parameter(field: msgspec.structs.FieldInfo, schemas: "_Schemas") -> Schema:
     if not field.required and field.default not in (None, ()):
         schema["default"] = field.default
     told = {"description": schema.pop("description")} if "description" in schema else {}
-    return {"name": field.encode_name, "in": "query", "required": field.required, "schema": schema, **told}
+    return described_parameter(
+        {"name": field.encode_name, "in": "query", "required": field.required, "schema": schema} | told
+    )
 
 
 def _json(description: str, schema: Schema, media_type: str = "application/json") -> Schema:
@@ -116,7 +117,8 @@ class _Schemas:
         sent = msgspec.json.decode(msgspec.json.encode(event_schema()).replace(b"#/$defs/", _COMPONENTS.encode()))
         del sent["$schema"]
         # Where a type is both sent and received, the sent form is the wider: it takes numbers for decimals.
-        return dict(sorted((self._named | sent.pop("$defs") | {"Event": sent, "FlatEvent": flat}).items()))
+        named = self._named | sent.pop("$defs") | {"Event": sent, "FlatEvent": flat}
+        return {name: with_described_fields(name, named[name]) for name in sorted(named)}
 
 
 def _logged(kind: type) -> Any:

@@ -1,6 +1,7 @@
 import json
 import os
 import subprocess
+import tomllib
 from pathlib import Path
 
 import jsonschema_rs
@@ -8,7 +9,7 @@ import pytest
 
 from nemledger.demo.town import MISREAD_ACCOUNT, MISREAD_DATE
 from tests.nemledger.web.server import serving
-from tests.support import NEMLEDGER
+from tests.support import NEMLEDGER, ROOT
 
 BILL = f"{MISREAD_ACCOUNT}/{MISREAD_DATE}"
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
@@ -32,6 +33,10 @@ def validator(document, path):
         ("audit", {}),
         *((path, {"account": MISREAD_ACCOUNT}) for path in ("statements", "bills", "history")),
         *((path, {"bill": BILL}) for path in ("explain", "reproduce")),
+        ("balance", {"account": MISREAD_ACCOUNT}),
+        ("directory", {"account": MISREAD_ACCOUNT}),
+        *((path, {}) for path in ("review", "runs", "programs", "rates", "utility", "journal-codes")),
+        *(("report", {"kind": kind}) for kind in ("register", "caps")),
         ("diff", {"account": MISREAD_ACCOUNT, "from": 0}),
     ],
 )
@@ -42,6 +47,33 @@ def test_the_demo_towns_replies_are_within_the_schema(api, document, path, query
 
     schema.validate(reply)
     assert not schema.is_valid(dict.fromkeys(reply, 0.5))
+
+
+def is_described(schema):
+    return "description" in schema or any(map(is_described, schema.get("anyOf", ())))
+
+
+def test_every_field_and_parameter_says_what_it_means(document):
+    """One that is new needs a line in nemledger/web/api/glossary.toml."""
+    types = document["components"]["schemas"].items()
+    fields = {f"{name}.{field}": own for name, schema in types for field, own in schema.get("properties", {}).items()}
+    operations = [operation for item in document["paths"].values() for operation in item.values()]
+    parameters = {
+        f"{each['operationId']}?{own['name']}": own for each in operations for own in each.get("parameters", ())
+    }
+
+    assert [name for name, own in (fields | parameters).items() if not is_described(own)] == []
+
+
+def test_the_glossary_has_no_field_that_is_gone(document):
+    glossary = tomllib.loads((ROOT / "nemledger/web/api/glossary.toml").read_text("utf-8"))
+    types = document["components"]["schemas"]
+
+    def has(name, field):
+        return any(field in types.get(each, {}).get("properties", ()) for each in (name, f"Logged{name}"))
+
+    own = [(name, field) for name in glossary.keys() - {"any", "parameters"} for field in glossary[name]]
+    assert [each for each in own if not has(*each)] == []
 
 
 def test_generated_requests_find_no_500_and_no_reply_outside_the_schema(town, tmp_path, document):
