@@ -3,7 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 from random import Random
 from typing import Any
@@ -18,18 +18,23 @@ from tariffs.calendar import add_months
 HOMES = 100
 # SAM's year starts on a Monday and has no leap day or clock change, so ours is 2018 at a fixed offset.
 YEAR = [add_months(date(2018, 1, 1), month) for month in range(13)]
+# Illustrative: each hour of each month has its own, and weekends earn less.
+EXPORT_PRICES = {
+    days: [[f"0.{least + 37 * month + 53 * hour:04}" for hour in range(24)] for month in range(12)]
+    for days, least in (("weekday", 400), ("weekend", 200))
+}
 
 
 def run() -> list[Figure]:
-    return [_hourly_year(), *_whole_process()]
+    return [_hourly_year(net_billing=False), _hourly_year(net_billing=True), *_whole_process()]
 
 
-def _hourly_year() -> Figure:
+def _hourly_year(net_billing: bool) -> Figure:
     chance = Random(1)
     homes = {f"H-{number}": [chance.randint(-1800, 2600) for _ in range(8760)] for number in range(HOMES)}
-    models = [_sam_model(net) for net in homes.values()]
+    models = [_sam_model(net, net_billing) for net in homes.values()]
     with scratch() as folder, Ledger(folder / "hourly.db", create=True) as ledger:
-        ledger.append(_events(homes))
+        ledger.append(_events(homes, net_billing))
         ours, theirs = side_by_side(
             lambda: [ledger.statements(name) for name in homes],
             lambda: [model.execute() for model in models],
@@ -38,19 +43,25 @@ def _hourly_year() -> Figure:
         for name, model in zip(homes, models, strict=True):
             totals = [float(statement.total) for statement in ledger.statements(name).statements]
             pairs = zip(totals, model.Outputs.year1_monthly_utility_bill_w_sys, strict=True)
-            agree(f"months of {name} within a cent", sum(abs(a - b) <= 0.0101 for a, b in pairs), 12)
+            # Half a cent for each line that we round.
+            within = 0.0201 if net_billing else 0.0101
+            agree(f"months of {name} that agree", sum(abs(a - b) <= within for a, b in pairs), 12)
     each = 1000 / HOMES
-    work = "Twelve statements from a stored hourly year, beside PySAM"
-    return compared(work, f"{ours * each:.2f} ms", f"{theirs * each:.2f} ms", theirs / ours, 1, 3)
+    work = f"Twelve statements from a stored hourly year{', with hourly export prices' * net_billing}, beside PySAM"
+    return compared(work, f"{ours * each:.2f} ms", f"{theirs * each:.2f} ms", theirs / ours, 3, 5)
 
 
-def _events(homes: dict[str, list[int]]) -> Iterator[town.Fields]:
-    rules = {
+def _events(homes: dict[str, list[int]], net_billing: bool) -> Iterator[town.Fields]:
+    rules: town.Fields = {
         "annual_billing_classes": [],
         "settlement": "anniversary_date",
         "timezone": "Etc/GMT+8",
         "cap_percent": None,
     }
+    if net_billing:
+        rules |= {"netting": "none", "exports": "export_prices", "surplus": "none"}
+        prices = {"effective": YEAR[0], "export_prices": {"by_hour": EXPORT_PRICES}}
+        yield {"type": "ProgramPricesPublished", "id": "prices", "program": "city", **prices}
     yield {"type": "ProgramAdopted", "id": "city", "program": "city", "based_on": "riverside", "rules": rules}
     yield {"type": "RatePublished", "id": "rate", "rate": "R", "effective": YEAR[0], "schedule": town.TIME_OF_USE}
     for name, net in homes.items():
@@ -62,7 +73,7 @@ def _events(homes: dict[str, list[int]]) -> Iterator[town.Fields]:
             yield read | {"intervals": {"minutes": 60, **series}}
 
 
-def _sam_model(net_wh: list[int]) -> Any:
+def _sam_model(net_wh: list[int], net_billing: bool) -> Any:
     model = Utilityrate5.new()
     model.Lifetime.assign({"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0})
     model.SystemOutput.assign({"gen": [max(-wh, 0) / 1000 for wh in net_wh], "degradation": [0]})
@@ -73,6 +84,11 @@ def _sam_model(net_wh: list[int]) -> Any:
         "ur_ec_sched_weekday": [[1 if 16 <= hour < 21 else 2 for hour in range(24)]] * 12,
         "ur_ec_sched_weekend": [[2] * 24] * 12,
     })  # fmt: skip
+    if net_billing:
+        days = (YEAR[0] + timedelta(number) for number in range(365))
+        tables = (EXPORT_PRICES["weekend" if day.weekday() >= 5 else "weekday"][day.month - 1] for day in days)
+        prices = [float(price) for table in tables for price in table]
+        model.ElectricityRates.assign({"ur_metering_option": 3, "ur_en_ts_sell_rate": 1, "ur_ts_sell_rate": prices})
     return model
 
 

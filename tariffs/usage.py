@@ -4,11 +4,12 @@ import binascii
 import struct
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
+from functools import cache
 from typing import Protocol
 
 import msgspec
 
-from tariffs.exact import CONTEXT
+from tariffs.exact import CONTEXT, ONE
 from tariffs.schedule import Value
 
 _STRUCT_CODES = {1: "B", 2: "H", 4: "I", 8: "Q"}
@@ -63,7 +64,13 @@ class Intervals(Value, frozen=True):
     exponent: int = 0
 
     def kwh(self, units: int) -> Decimal:
-        return Decimal(units).scaleb(self.exponent - 3, CONTEXT)
+        return CONTEXT.multiply(kwh_unit(self.exponent), units)
+
+
+@cache
+def kwh_unit(exponent: int) -> Decimal:
+    """What a 1 in a series stands for."""
+    return ONE.scaleb(exponent - 3, CONTEXT)
 
 
 class Register(Value, frozen=True):

@@ -34,7 +34,7 @@ def _demand(part: Part) -> str:
 
 def fixed_or_demand(line: Line, workings: Workings) -> Words:
     step = workings.step
-    parts = [part for part in step.parts if (part.kind, part.label) == (line.kind, line.label)]
+    parts = [part for part in step.standing.parts if (part.kind, part.label) == (line.kind, line.label)]
     if line.kind == "demand":
         sentences = [_demand(parts[0])]
     else:

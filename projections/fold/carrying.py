@@ -16,20 +16,9 @@ from projections.fold.period import SettlementPeriod
 from projections.fold.valuing import Valued
 from tariffs.exact import NO_MONEY, ZERO, cents
 from tariffs.pricing.segments import Span
+from tariffs.pricing.standing import Standing
 from tariffs.program import Rules
 from tariffs.statement import Line, total_of
-
-
-class Standing(msgspec.Struct, frozen=True, gc=False):
-    """What a read owes whatever was generated: its fixed and demand charges, and the rate's minimum."""
-
-    amount: Decimal
-    minimum: Decimal
-
-    @property
-    def floor(self) -> Decimal:
-        """What the minimum leaves for energy to make up."""
-        return max(NO_MONEY, self.minimum - self.amount)
 
 
 class Carried(msgspec.Struct, frozen=True, gc=False):

@@ -9,7 +9,7 @@ from tariffs.exact import NO_MONEY, ZERO, tidy
 from tariffs.statement import Carryover, Unknown
 
 
-class SettlementPeriod(msgspec.Struct):
+class SettlementPeriod(msgspec.Struct, gc=False):
     """What a period has gathered so far. It is plain data: its terms follow from its dates.
 
     The fold changes a copy for each read, and never `bank` in place.
@@ -54,7 +54,7 @@ class SettlementPeriod(msgspec.Struct):
             self.billing_days += billing_days
 
 
-class Handover(msgspec.Struct, frozen=True):
+class Handover(msgspec.Struct, frozen=True, gc=False):
     """All that the reads before `day` leave to those after it: an open period, or the kWh that open the next."""
 
     day: date

@@ -9,7 +9,7 @@ from ledger.customer_generator import CustomerGenerator, Service
 from ledger.events import MeterRead
 from ledger.rate_book import RateBook
 from projections.fold.banking import Banked
-from projections.fold.carrying import Carried, Standing
+from projections.fold.carrying import Carried
 from projections.fold.netting import Flows
 from projections.fold.period import Handover, SettlementPeriod
 from projections.fold.prices import program_charge_lines
@@ -18,14 +18,13 @@ from projections.fold.surplus import Surplus
 from projections.fold.terms import Terms
 from projections.fold.valuing import Valued
 from tariffs.exact import NO_MONEY, ZERO, tidy
-from tariffs.pricing import charges
-from tariffs.pricing.energy import minimum_charge
 from tariffs.pricing.riders import rider_lines
 from tariffs.pricing.segments import Span, span_of
+from tariffs.pricing.standing import Standing, standing_charges
 from tariffs.statement import Line, Statement, total_of
 
 
-class Step(msgspec.Struct, frozen=True):
+class Step(msgspec.Struct, frozen=True, gc=False):
     """A statement with each stage's workings, which `explain` puts into words.
 
     `reads` are those of the billing meters, and `production` is there only where it was billed from.
@@ -38,7 +37,6 @@ class Step(msgspec.Struct, frozen=True):
     service: Service
     span: Span
     terms: Terms
-    parts: Sequence[charges.Part]
     standing: Standing
     flows: Flows
     banked: Banked | None
@@ -82,18 +80,14 @@ def bill_read(
 
     flows = terms.netting.net(reads, production, span)
     delivered, received = tidy(sum(flows.delivered, ZERO)), tidy(sum(flows.received, ZERO))
-    meters = len(reads) if rules.fixed_per_meter else 1
-    parts = charges.fixed_parts(span, meters, service.capacity_kw, service.service_amps, flows.use)
-    parts += charges.demand_parts(span, reads, rules.timezone)
-    lines = charges.lines_from(parts, span, rules)
-    standing = Standing(total_of(lines), minimum_charge(span))
+    standing = standing_charges(span, reads, rules, service.capacity_kw, service.service_amps, flows.use)
 
     banked = terms.carrying.in_kind(period, flows, span)
     valued = terms.valuing.value(banked.left if banked else flows, span)
     carried = terms.carrying.in_money(period, valued, standing)
     # Where nothing is carried, exports are bought outright, and stand outside the charges.
     netted, bought = (valued.exports, ()) if terms.carrying.unit else ((), valued.exports)
-    lines += (*valued.energy, *netted, *(banked.lines if banked else ()), *carried.lines)
+    lines = [*standing.lines, *valued.energy, *netted, *(banked.lines if banked else ()), *carried.lines]
     charged, lift = total_of(lines), NO_MONEY
     if charged < standing.minimum:
         charged, lift = standing.minimum, standing.minimum - charged
@@ -135,6 +129,6 @@ def bill_read(
         true_up=settled.true_up if settled else None,
     )
     return Step(
-        statement, reads, production, service, span, terms, parts, standing,
+        statement, reads, production, service, span, terms, standing,
         flows, banked, valued, carried, settled, before, period,
     )  # fmt: skip

@@ -1,12 +1,13 @@
 """Put the kWh of a read's meters into the cells of its span."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import cache
 
 from tariffs.exact import ZERO, to_watt_hour
 from tariffs.pricing.segments import Span
 from tariffs.statement import Unknown
-from tariffs.usage import Usage
+from tariffs.usage import Intervals, Usage
 
 # The name of the only register of a read that has no `tou`.
 _WHOLE = None
@@ -14,17 +15,15 @@ _WHOLE = None
 
 def kwh_by_cell(meters: Sequence[Usage], span: Span, timezone: str) -> tuple[list[Decimal], list[Decimal]]:
     """Delivered and received kWh for each cell."""
+    if len(meters) == 1 and (intervals := meters[0].intervals):
+        return _interval_pricing()(intervals, span, timezone)
     delivered = [ZERO] * len(span.cells)
     received = delivered.copy()
     # Registers are added before they are shared, so that two meters round as one would.
     registers: dict[str | None, tuple[Decimal, Decimal]] = {}
     for meter in meters:
         if meter.intervals:
-            from tariffs.pricing import intervals
-
-            taken, given = intervals.kwh_by_cell(meter.intervals, span, timezone)
-            if len(meters) == 1:
-                return taken, given
+            taken, given = _interval_pricing()(meter.intervals, span, timezone)
             delivered = [a + b for a, b in zip(delivered, taken, strict=True)]
             received = [a + b for a, b in zip(received, given, strict=True)]
             continue
@@ -36,6 +35,14 @@ def kwh_by_cell(meters: Sequence[Usage], span: Span, timezone: str) -> tuple[lis
         _share(kwh_in, takers, span, delivered)
         _share(kwh_out, takers, span, received)
     return delivered, received
+
+
+@cache
+def _interval_pricing() -> Callable[[Intervals, Span, str], tuple[list[Decimal], list[Decimal]]]:
+    """Loaded when a read first has intervals, because numpy is slow to import."""
+    from tariffs.pricing.intervals import kwh_by_cell
+
+    return kwh_by_cell
 
 
 def _registers(meter: Usage, span: Span) -> dict[str | None, tuple[Decimal, Decimal]]:

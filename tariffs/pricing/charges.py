@@ -8,7 +8,6 @@ from msgspec.structs import replace
 
 from tariffs.exact import ZERO, cents, tidy
 from tariffs.pricing.segments import Segment, Span
-from tariffs.program import Rules
 from tariffs.schedule import DemandCharge, FixedCharge
 from tariffs.statement import Line, LineKind, Unknown
 from tariffs.usage import Usage
@@ -63,15 +62,15 @@ def demand_parts(span: Span, meters: Sequence[Usage], timezone: str) -> list[Par
     return parts
 
 
-def lines_from(parts: Sequence[Part], span: Span, rules: Rules) -> list[Line]:
-    """One line for each label, rounded once."""
-    by_label: dict[tuple[str, str], list[Part]] = {}
+def lines_from(parts: Sequence[Part], span: Span, clause: str) -> list[Line]:
+    """Of parts of one kind: a line for each label, rounded once."""
+    by_label: dict[str, list[Part]] = {}
     for part in parts:
-        by_label.setdefault((part.kind, part.label), []).append(part)
-    return [_line(group, span, rules) for group in by_label.values()]
+        by_label.setdefault(part.label, []).append(part)
+    return [_line(group, span, clause) for group in by_label.values()]
 
 
-def _line(parts: list[Part], span: Span, rules: Rules) -> Line:
+def _line(parts: list[Part], span: Span, clause: str) -> Line:
     first = parts[0]
     # Multiply first and divide last: a share such as 10/31 has no decimal form.
     total, days, alike = ZERO, 0, True
@@ -82,7 +81,7 @@ def _line(parts: list[Part], span: Span, rules: Rules) -> Line:
         alike = alike and part.is_like(first)
         if part.segment.version.id not in sources:
             sources += (part.segment.version.id,)
-    amount, clause = cents(total / span.month_days), rules.clause(first.kind)
+    amount = cents(total / span.month_days)
     if not alike:
         return Line(first.kind, first.label, None, None, None, amount, clause, sources)
     if first.kind == "demand":

@@ -1,9 +1,9 @@
-"""Walk each cell's kWh through its tiers, and lift a small bill to the minimum."""
+"""Walk each cell's kWh through its tiers."""
 
 from collections.abc import Sequence
 from decimal import Decimal
 
-from tariffs.exact import NO_MONEY, ZERO, cents, tidy, to_watt_hour
+from tariffs.exact import ZERO, cents, tidy, to_watt_hour
 from tariffs.pricing.segments import Cell, Span
 from tariffs.statement import Line, LineKind
 
@@ -11,20 +11,27 @@ from tariffs.statement import Line, LineKind
 def energy_lines(span: Span, kwh_by_cell: Sequence[Decimal], clause: str, kind: LineKind = "energy") -> list[Line]:
     """Negative kWh walk the same tiers, and give negative lines."""
     lines = []
-    for cell, kwh in zip(span.cells, kwh_by_cell, strict=True):
+    for cell, kwh in zip(span.cells, kwh_by_cell, strict=False):
         if not kwh:
             continue
-        size, below, sources = abs(kwh), ZERO, (cell.segment.version.id,)
-        limits = tier_limits(cell, kwh, span, kwh_by_cell)
-        labels = cell.export_labels if kind == "export" else cell.labels
-        for number, tier in enumerate(cell.period.tiers):
-            top = min(size, limits[number]) if number < len(limits) else size
-            if top > below:
-                quantity = tidy((top - below).copy_sign(kwh))
-                amount = cents(quantity * tier.price)
-                lines.append(Line(kind, labels[number], quantity, "kWh", tier.price, amount, clause, sources))
-                below = top
+        labels, tiers = cell.export_labels if kind == "export" else cell.labels, cell.period.tiers
+        shares = _by_tier(kwh, tier_limits(cell, kwh, span, kwh_by_cell)) if cell.limits else ((0, kwh),)
+        for number, share in shares:
+            price = tiers[number].price
+            lines.append(
+                Line(kind, labels[number], tidy(share), "kWh", price, cents(share * price), clause, cell.sources)
+            )
     return lines
+
+
+def _by_tier(kwh: Decimal, limits: Sequence[Decimal]) -> list[tuple[int, Decimal]]:
+    """Each tier that takes some of the kWh, and how many."""
+    size, below, shares = abs(kwh), ZERO, []
+    for number, limit in enumerate((*limits, size)):
+        if (top := limit if limit < size else size) > below:
+            shares.append((number, (top - below).copy_sign(kwh)))
+            below = top
+    return shares
 
 
 def tier_limits(cell: Cell, kwh: Decimal, span: Span, kwh_by_cell: Sequence[Decimal]) -> Sequence[Decimal]:
@@ -37,10 +44,3 @@ def tier_limits(cell: Cell, kwh: Decimal, span: Span, kwh_by_cell: Sequence[Deci
         if other.segment is cell.segment and (other_kwh > 0) == (kwh > 0)
     )
     return [to_watt_hour(limit * kwh / together) for limit in cell.limits]
-
-
-def minimum_charge(span: Span) -> Decimal:
-    schedule = span.last.schedule
-    if schedule.minimum is None:
-        return NO_MONEY
-    return cents(schedule.minimum * span.days / (1 if schedule.minimum_per == "day" else span.month_days))

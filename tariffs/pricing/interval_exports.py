@@ -10,7 +10,8 @@ import numpy as np
 
 from tariffs.export_prices import ExportPrices, PriceList
 from tariffs.pricing.exports import Earnings, no_price
-from tariffs.pricing.intervals import HOURS, Grouping, cells_by_slot, slots_of
+from tariffs.pricing.grouping import Grouping
+from tariffs.pricing.intervals import HOURS, cells_by_slot, slots_of
 from tariffs.pricing.segments import Cell, Span
 from tariffs.usage import Intervals
 

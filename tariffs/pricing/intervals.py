@@ -11,45 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffs.calendar import local_midnight
+from tariffs.pricing.grouping import Grouping, Indexes, values_of
 from tariffs.pricing.segments import Segment, Span
 from tariffs.schedule import DemandCharge, Period
-from tariffs.statement import Unknown
-from tariffs.usage import Intervals, Series
-
-Indexes = NDArray[np.intp]
+from tariffs.usage import Intervals, kwh_unit
 
 HOURS = 24
-_DTYPES: dict[int, np.dtype[np.integer]] = {
-    1: np.dtype("<u1"),
-    2: np.dtype("<u2"),
-    4: np.dtype("<u4"),
-    8: np.dtype("<i8"),
-}
-
-
-class Grouping:
-    """Adds a read's intervals up by group. `owners` gives each interval's group, as a number below `count`."""
-
-    def __init__(self, owners: Indexes, count: int, timezone: str) -> None:
-        self._order, self._timezone = np.argsort(owners, kind="stable"), timezone
-        occupied, self._starts = np.unique(owners[self._order], return_index=True)
-        self._empty = sorted(set(range(count)) - set(occupied.tolist()))
-
-    def sums(self, series: Series) -> list[int]:
-        values = _values(series, len(self._order), self._timezone).take(self._order)
-        sums: list[int] = np.add.reduceat(values.astype(np.int64), self._starts).tolist()
-        for group in self._empty:
-            sums.insert(group, 0)
-        return sums
 
 
 def kwh_by_cell(intervals: Intervals, span: Span, timezone: str) -> tuple[list[Decimal], list[Decimal]]:
     """Delivered and received kWh for each of the span's cells."""
-    grouping, unit = _by_cell(span, timezone, intervals.minutes), intervals.kwh(1)
-    return (
-        [unit * units for units in grouping.sums(intervals.delivered_wh)],
-        [unit * units for units in grouping.sums(intervals.received_wh)],
-    )
+    grouping, unit = _by_cell(span, timezone, intervals.minutes), kwh_unit(intervals.exponent)
+    kwh = list(map(unit.__mul__, grouping.sums(intervals.delivered_wh) + grouping.sums(intervals.received_wh)))
+    return kwh[: grouping.count], kwh[grouping.count :]
 
 
 def highest_kw(meters: Sequence[Intervals], span: Span, timezone: str, charge: DemandCharge) -> Decimal:
@@ -60,7 +34,7 @@ def highest_kw(meters: Sequence[Intervals], span: Span, timezone: str, charge: D
     elapsed = minutes * sum(map(len, slots))
     load: NDArray[np.generic] | int = 0
     for meter, window in zip(meters, windows, strict=True):
-        values = _values(meter.delivered_wh, elapsed // meter.minutes, timezone)
+        values = values_of(meter.delivered_wh, elapsed // meter.minutes, timezone)
         energy = values.reshape(-1, window // meter.minutes).sum(axis=1, dtype=np.int64)
         # A meter with longer intervals counts at its average throughout each.
         power = (energy * (60 // window)).repeat(window // minutes)
@@ -73,16 +47,6 @@ def highest_kw(meters: Sequence[Intervals], span: Span, timezone: str, charge: D
             for segment, slot in zip(span.segments, slots, strict=True)
         ])]  # fmt: skip
     return Decimal(int(counted.max(initial=0))).scaleb(finest - 3)
-
-
-def _values(series: Series, expected: int, timezone: str) -> NDArray[np.integer]:
-    values: NDArray[np.integer] = np.frombuffer(series.raw(), _DTYPES[series.width])
-    if len(values) != expected:
-        raise Unknown(
-            "missing_tou",
-            f"The read has {len(values)} intervals, and its days in {timezone} have {expected}. Replace the read.",
-        )
-    return values
 
 
 @lru_cache(maxsize=1024)

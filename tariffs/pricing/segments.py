@@ -49,6 +49,7 @@ class Cell(msgspec.Struct, frozen=True, eq=False):
     period: Period
     limits: tuple[Decimal, ...]
     labels: tuple[str, ...]
+    sources: tuple[str, ...]
 
     @property
     def export_labels(self) -> tuple[str, ...]:
@@ -56,7 +57,11 @@ class Cell(msgspec.Struct, frozen=True, eq=False):
 
 
 class Span(msgspec.Struct, frozen=True, eq=False):
-    """A read period under one rate. A segment's scale is its days over `month_days`."""
+    """A read period under one rate. A segment's scale is its days over `month_days`.
+
+    `billing_days` are the read's months in thirtieths, which add up exactly.
+    `last` is the version in force on the last day of service.
+    """
 
     rate: str
     start: date
@@ -65,16 +70,9 @@ class Span(msgspec.Struct, frozen=True, eq=False):
     month_days: int
     segments: tuple[Segment, ...]
     cells: tuple[Cell, ...]
-
-    @property
-    def last(self) -> RateVersion:
-        """The version in force on the last day of service."""
-        return self.segments[-1].version
-
-    @property
-    def billing_days(self) -> int:
-        """The read's months, in thirtieths, which add up exactly."""
-        return billing_days(self.days)
+    billing_days: int
+    last: RateVersion
+    has_demand: bool
 
     def months(self, days: int) -> Decimal:
         """Some of the read's days as months, rounded for display only."""
@@ -110,7 +108,8 @@ def span_of(rate: Rate, start: date, end: date) -> Span:
         for segment in segments
         for period in segment.season.periods
     )
-    return Span(rate.name, start, end, days, month_days, segments, cells)
+    last, has_demand = segments[-1].version, any(segment.season.demand for segment in segments)
+    return Span(rate.name, start, end, days, month_days, segments, cells, billing_days(days), last, has_demand)
 
 
 def _count_prices(segment: Segment) -> int:
@@ -161,4 +160,6 @@ def _cell(segment: Segment, period: Period, month_days: int, dated: bool) -> Cel
         words.append(period.name)
     dates = f" ({segment.start} to {segment.end})" if dated else ""
     tiers = [f", tier {number}" for number in range(1, len(period.tiers) + 1)] if limits else [""]
-    return Cell(segment, period, limits, tuple(", ".join(words) + tier + dates for tier in tiers))
+    return Cell(
+        segment, period, limits, tuple(", ".join(words) + tier + dates for tier in tiers), (segment.version.id,)
+    )
