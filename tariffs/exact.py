@@ -27,6 +27,8 @@ CONTEXT = decimal.Context(
     flags=[],
     traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
 )
+# Every line of every statement passes through these, and the context's methods are quicker than a decimal's.
+_add, _normalize, _quantize = CONTEXT.add, CONTEXT.normalize, CONTEXT.quantize
 
 
 def exact(function: Callable[P, R]) -> Callable[P, R]:
@@ -42,16 +44,16 @@ def exact(function: Callable[P, R]) -> Callable[P, R]:
 
 def cents(amount: Decimal) -> Decimal:
     """Round to the cent, halves away from zero, and never to "-0.00"."""
-    return amount.quantize(CENT, ROUND_HALF_UP, CONTEXT) or NO_MONEY
+    return _quantize(amount, CENT) or NO_MONEY
 
 
 def to_watt_hour(kwh: Decimal) -> Decimal:
-    return kwh.quantize(WATT_HOUR, ROUND_HALF_UP, CONTEXT)
+    return _quantize(kwh, WATT_HOUR)
 
 
 def tidy(quantity: Decimal) -> Decimal:
     """One spelling for each value, so that 1.10 and 1.1 give the same bytes."""
-    return CONTEXT.add(quantity.normalize(CONTEXT), ZERO)
+    return _add(_normalize(quantity), ZERO)
 
 
 def dollars(amount: Decimal) -> str:

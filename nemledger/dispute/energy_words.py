@@ -97,8 +97,7 @@ def _in_tiers(line: Line, step: Step, number: int, tier: int, kwh_by_cell: Seque
 
 def _at_export_prices(line: Line, earning: Earning, workings: Workings) -> Words:
     step = workings.step
-    has_periods = any(cell.period.name != earning.period for cell in step.span.cells)
-    exported = f"{f'In {earning.period} hours the' if has_periods else 'The'} {_exported(step, earning.kwh)}"
+    exported = f"{f'In {earning.period} hours the' if step.span.has_periods else 'The'} {_exported(step, earning.kwh)}"
     if line.price is not None:
         return f"{exported} Each earns {dollars(line.price)}, {price_source(line, workings)}.", product(line), ()
     shares = earning.kwh_by_price()
@@ -108,6 +107,7 @@ def _at_export_prices(line: Line, earning: Earning, workings: Workings) -> Words
         else "More than one price was in force, so the kWh are shared out among them by days"
     )
     mean = dollars((earning.value / earning.kwh).quantize(_SHOWN))
-    text = f"{exported} {how}: from {dollars(min(shares))} to {dollars(max(shares))} a kWh, and {mean} on average."
+    spread = f"from {dollars(min(shares))} to {dollars(max(shares))} a kWh, and {mean} on average"
+    text = f"{exported} {how}: {spread if len(shares) > 1 else f'{mean} a kWh for all of these'}."
     factors = " − ".join(f"{kwh(share.quantize(_SHOWN))} × {dollars(price)}" for price, share in shares.items())
     return text, product(line, f"-{factors}", -earning.value), ()

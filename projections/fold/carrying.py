@@ -93,11 +93,13 @@ class MonthlyCredit(Carrying, frozen=True):
     unit: ClassVar[Literal["money"]] = "money"
 
     def in_money(self, period: SettlementPeriod, valued: Valued, standing: Standing) -> Carried:
-        energy = max(valued.amount, NO_MONEY)
+        energy, billed = max(valued.amount, NO_MONEY), max(valued.kwh, ZERO)
         earned = energy - valued.amount - total_of(valued.exports)
+        if not (earned or period.money):
+            return Carried([], billed)
         room = energy + standing.amount if self.rules.credit_pays == "charges" else energy
         applied = payable = min(room, earned - period.money)
-        if not self.rules.minimum_uses_credit:
+        if standing.minimum and not self.rules.minimum_uses_credit:
             applied = min(payable, max(standing.amount + energy - standing.minimum, NO_MONEY))
         lines = self._move(period, "Credit carried forward" if earned > applied else "Credit applied", applied - earned)
-        return Carried(lines, max(valued.kwh, ZERO), max(earned - applied, NO_MONEY), payable - applied)
+        return Carried(lines, billed, max(earned - applied, NO_MONEY), payable - applied)

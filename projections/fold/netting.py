@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from operator import sub
 from typing import ClassVar
 
 import msgspec
@@ -69,8 +70,7 @@ class OverTheRead(Netting, frozen=True):
     def net(self, reads: Sequence[MeterRead], production: MeterRead | None, span: Span) -> Flows:
         delivered, received = self._metered(reads, span)
         imports, exports, use = [], [], ZERO
-        for taken, given in zip(delivered, received, strict=True):
-            net = taken - given
+        for net in map(sub, delivered, received):
             imports.append(net if net > ZERO else ZERO)
             exports.append(-net if net < ZERO else ZERO)
             use += net
@@ -118,9 +118,13 @@ class Gross(Netting, frozen=True):
 
 
 def _exported(reads: Sequence[MeterRead]) -> Sequence[Intervals]:
-    if any(read.intervals is None and totals(read)[1] for read in reads):
-        return ()
-    return [read.intervals for read in reads if read.intervals]
+    exported = []
+    for read in reads:
+        if read.intervals:
+            exported.append(read.intervals)
+        elif totals(read)[1]:
+            return ()
+    return exported
 
 
 def _no_read(meter: str, other: MeterRead, or_else: str) -> Unknown:

@@ -116,8 +116,7 @@ def bill_read(
         end=end,
         program=terms.program.name,
         rate=service.rate,
-        # Sorted, because the order in which meters arrived must not show.
-        reads=tuple(sorted([read.id for read in (*reads, production) if read])),
+        reads=(reads[0].id,) if len(reads) == 1 and not production else _ids(*reads, production),
         delivered_kwh=delivered,
         received_kwh=received,
         lines=tuple(lines),
@@ -132,3 +131,8 @@ def bill_read(
         statement, reads, production, service, span, terms, standing,
         flows, banked, valued, carried, settled, before, period,
     )  # fmt: skip
+
+
+def _ids(*reads: MeterRead | None) -> tuple[str, ...]:
+    """Sorted, because the order in which meters arrived must not show."""
+    return tuple(sorted(read.id for read in reads if read))

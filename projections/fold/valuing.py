@@ -1,7 +1,8 @@
 """The second stage: what imports cost, and what exports earn."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import cache
 from operator import sub
 
 import msgspec
@@ -14,6 +15,7 @@ from tariffs.pricing.exports import Earning, by_day, export_line
 from tariffs.pricing.segments import Span
 from tariffs.program import Rules
 from tariffs.statement import Line, total_of
+from tariffs.usage import Intervals
 
 
 class Valued(msgspec.Struct, frozen=True, gc=False):
@@ -75,10 +77,16 @@ class AtExportPrices(Valuing, frozen=True):
 
     def value(self, flows: Flows, span: Span) -> Valued:
         if flows.exported:
-            from tariffs.pricing.interval_exports import by_interval
-
-            earned = by_interval(span, flows.exported, self.prices, self.rules.timezone)
+            earnings = _by_interval()(span, flows.exported, self.prices, self.rules.timezone)
         else:
-            earned = by_day(span, flows.exports, self.prices)
-        earnings, clause = [each for each in earned.values() if each.kwh], self._export_clause
+            earnings = by_day(span, flows.exports, self.prices)
+        clause = self._export_clause
         return self._priced(flows.imports, span, [export_line(each, span, clause) for each in earnings], earnings)
+
+
+@cache
+def _by_interval() -> Callable[[Span, Sequence[Intervals], PriceList, str], list[Earning]]:
+    """Loaded when a read first has intervals, because numpy is slow to import."""
+    from tariffs.pricing.interval_exports import by_interval
+
+    return by_interval

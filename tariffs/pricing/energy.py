@@ -11,8 +11,8 @@ from tariffs.statement import Line, LineKind
 def energy_lines(span: Span, kwh_by_cell: Sequence[Decimal], clause: str, kind: LineKind = "energy") -> list[Line]:
     """Negative kWh walk the same tiers, and give negative lines."""
     lines = []
-    for cell, kwh in zip(span.cells, kwh_by_cell, strict=False):
-        if not kwh:
+    for place, cell in enumerate(span.cells):
+        if not (kwh := kwh_by_cell[place]):
             continue
         labels, tiers = cell.export_labels if kind == "export" else cell.labels, cell.period.tiers
         shares = _by_tier(kwh, tier_limits(cell, kwh, span, kwh_by_cell)) if cell.limits else ((0, kwh),)

@@ -1,86 +1,89 @@
 """What exports earn at a program's own prices: by the interval where they can, and else by the day."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
-from itertools import compress
 from math import lcm
 from operator import mul
 
 import msgspec
 
-from tariffs.exact import ZERO, cents, tidy
+from tariffs.exact import ONE, ZERO, cents, tidy
 from tariffs.export_prices import PriceList
 from tariffs.pricing.segments import Cell, Span
 from tariffs.statement import Line, Unknown
 
 
-class Earning(msgspec.Struct, gc=False):
-    """One time-of-use period's exports, shared among `prices` in proportion to `weights`. No weight is 0.
+class Prices:
+    """The prices that one period's exports may earn, each with the id of the event that published it."""
 
-    `sources` says which event published each price.
-    """
+    def __init__(self, sourced: Iterable[tuple[Decimal, str]]) -> None:
+        self.sourced = list(sourced)
+        self.per_kwh = [price for price, _ in self.sourced]
+        self.sources = tuple(dict.fromkeys(source for _, source in self.sourced))
+        self.only = self.per_kwh[0] if len(set(self.per_kwh)) == 1 else None
+        # Counted in their finest place they are whole numbers, which multiply several times as fast.
+        self.unit = ONE.scaleb(min(int(price.as_tuple().exponent) for price in self.per_kwh))
+        self.whole = [int(price / self.unit) for price in self.per_kwh]
+
+
+class Earning(msgspec.Struct, frozen=True, gc=False):
+    """One time-of-use period's exports, shared among `prices` in proportion to `weights`."""
 
     period: str
     kwh: Decimal
-    weights: list[Decimal | int]
-    prices: list[Decimal]
-    sources: list[str]
+    weights: Sequence[int]
+    prices: Prices
 
     @property
     def value(self) -> Decimal:
         # Multiply first and divide last: a share such as 10/31 has no decimal form.
-        return self.kwh * sum(map(mul, self.weights, self.prices)) / sum(self.weights)
+        return self.kwh * self.prices.unit * sum(map(mul, self.weights, self.prices.whole)) / sum(self.weights)
+
+    @property
+    def shares(self) -> list[Fraction]:
+        """The kWh at each price."""
+        each = Fraction(self.kwh) / sum(self.weights)
+        return [each * weight for weight in self.weights]
 
     def kwh_by_price(self) -> dict[Decimal, Decimal]:
         """From the lowest price up."""
-        shares, whole = dict.fromkeys(sorted(self.prices), ZERO), sum(self.weights)
-        for weight, price in zip(self.weights, self.prices, strict=True):
+        shares, whole = dict.fromkeys(sorted(self.prices.per_kwh), ZERO), sum(self.weights)
+        for weight, price in zip(self.weights, self.prices.per_kwh, strict=True):
             shares[price] += weight
-        return {price: self.kwh * weight / whole for price, weight in shares.items()}
-
-    def add(
-        self, kwh: Decimal, weights: Sequence[Decimal | int], prices: Sequence[Decimal], sources: Sequence[str]
-    ) -> None:
-        self.kwh += kwh
-        self.weights += filter(None, weights)
-        self.prices += compress(prices, weights)
-        self.sources += compress(sources, weights)
+        return {price: self.kwh * weight / whole for price, weight in shares.items() if weight}
 
 
-class Earnings(dict[str, Earning]):
-    """By the name of the period, in the rate's order."""
-
-    def __missing__(self, period: str) -> Earning:
-        return self.setdefault(period, Earning(period, ZERO, [], [], []))
-
-
-def by_day(span: Span, exports: Sequence[Decimal], prices: PriceList) -> Earnings:
+def by_day(span: Span, exports: Sequence[Decimal], prices: PriceList) -> list[Earning]:
     """Each cell's exports earn the mean of the daily prices over its segment."""
-    earnings, common = Earnings(), lcm(*(segment.days for segment in span.segments))
-    for cell, kwh in zip(span.cells, exports, strict=True):
-        if kwh:
-            days, daily, sources = _daily_prices(cell, prices)
-            weight = kwh * (common // cell.segment.days)
-            earnings[cell.period.name].add(kwh, [weight * count for count in days], daily, sources)
-    return earnings
+    cells = zip(span.cells, exports, strict=True)
+    return by_period([Earning(cell.period.name, kwh, *_daily_prices(cell, prices)) for cell, kwh in cells if kwh])
+
+
+def by_period(earnings: Sequence[Earning]) -> list[Earning]:
+    named: dict[str, list[Earning]] = {}
+    for each in earnings:
+        named.setdefault(each.period, []).append(each)
+    together = (parts[0] if len(parts) == 1 else _together(parts) for parts in named.values())
+    return [each for each in together if each.kwh]
+
+
+def _together(parts: Sequence[Earning]) -> Earning:
+    """In whole numbers over a common denominator, so that no share is rounded."""
+    shares = [share for part in parts for share in part.shares]
+    common = lcm(*(share.denominator for share in shares))
+    prices = Prices(price for part in parts for price in part.prices.sourced)
+    kwh = sum((part.kwh for part in parts), ZERO)
+    return Earning(parts[0].period, kwh, [int(share * common) for share in shares], prices)
 
 
 def export_line(earning: Earning, span: Span, clause: str) -> Line:
-    has_periods = len({cell.period.name for cell in span.cells}) > 1
+    label = f"Export credit, {earning.period}" if span.has_periods else "Export credit"
     prices = earning.prices
-    return Line(
-        "export",
-        f"Export credit, {earning.period}" if has_periods else "Export credit",
-        tidy(-earning.kwh),
-        "kWh",
-        prices[0] if prices.count(prices[0]) == len(prices) else None,
-        cents(-earning.value),
-        clause,
-        tuple(dict.fromkeys(earning.sources)),
-    )
+    return Line("export", label, tidy(-earning.kwh), "kWh", prices.only, cents(-earning.value), clause, prices.sources)
 
 
 def no_price(prices: PriceList, cell: Cell, day: date) -> Unknown:
@@ -97,8 +100,8 @@ def no_price(prices: PriceList, cell: Cell, day: date) -> Unknown:
 
 
 @lru_cache(maxsize=8192)
-def _daily_prices(cell: Cell, prices: PriceList) -> tuple[list[int], list[Decimal], list[str]]:
-    """For each set that is in force in the cell's segment: its days there, its price, and its id."""
+def _daily_prices(cell: Cell, prices: PriceList) -> tuple[list[int], Prices]:
+    """For each set that is in force in the cell's segment: its days there, and its price."""
     days: Counter[tuple[Decimal, str]] = Counter()
     for day in cell.segment.dates():
         published = prices.on(day)
@@ -111,4 +114,4 @@ def _daily_prices(cell: Cell, prices: PriceList) -> tuple[list[int], list[Decima
         if not published or (price := published.prices.price_of(cell.segment.season.name, cell.period.name)) is None:
             raise no_price(prices, cell, day)
         days[price, published.id] += 1
-    return list(days.values()), [price for price, _ in days], [source for _, source in days]
+    return list(days.values()), Prices(days)

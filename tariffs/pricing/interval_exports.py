@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from operator import itemgetter
 
 import msgspec
 import numpy as np
 
 from tariffs.export_prices import ExportPrices, PriceList
-from tariffs.pricing.exports import Earnings, no_price
-from tariffs.pricing.grouping import Grouping
+from tariffs.pricing.exports import Earning, Prices, by_period, no_price
+from tariffs.pricing.grouping import Grouping, values_of
 from tariffs.pricing.intervals import HOURS, cells_by_slot, slots_of
 from tariffs.pricing.segments import Cell, Span
-from tariffs.usage import Intervals
+from tariffs.usage import Intervals, kwh_unit
 
 
 class _Plan(msgspec.Struct, frozen=True):
@@ -21,24 +22,21 @@ class _Plan(msgspec.Struct, frozen=True):
 
     grouping: Grouping
     unpriced: list[tuple[Cell, date]]
-    periods: list[tuple[str, slice, list[Decimal], list[str]]]
+    periods: list[tuple[str, slice, Prices]]
 
 
-def by_interval(span: Span, meters: Sequence[Intervals], prices: PriceList, timezone: str) -> Earnings:
-    earnings, finest = Earnings(), min(meter.exponent for meter in meters)
+def by_interval(span: Span, meters: Sequence[Intervals], prices: PriceList, timezone: str) -> list[Earning]:
+    earnings = []
     for meter in meters:
         plan = _plan(span, prices, timezone, meter.minutes)
-        sums = plan.grouping.sums(meter.received_wh)
-        for (cell, day), units in zip(plan.unpriced, sums, strict=False):
-            if units:
+        sums = plan.grouping.sums(values_of(meter.received_wh, plan.grouping.size, timezone))
+        for number, (cell, day) in enumerate(plan.unpriced):
+            if sums[number]:
                 raise no_price(prices, cell, day)
-        for period, groups, own_prices, sources in plan.periods:
-            weights = sums[groups]
-            if units := sum(weights):
-                if meter.exponent > finest:
-                    weights = [weight * 10 ** (meter.exponent - finest) for weight in weights]
-                earnings[period].add(meter.kwh(units), weights, own_prices, sources)
-    return earnings
+        for period, groups, own_prices in plan.periods:
+            if units := sum(weights := sums[groups]):
+                earnings.append(Earning(period, kwh_unit(meter.exponent) * units, weights, own_prices))
+    return earnings if len(meters) == 1 else by_period(earnings)
 
 
 @lru_cache(maxsize=1024)
@@ -57,14 +55,14 @@ def _plan(span: Span, prices: PriceList, timezone: str, minutes: int) -> _Plan:
                     priced[cell.period.name].setdefault((price, published.id), []).append(number)
                 number += 1
     members, periods = list(unpriced.values()), []
-    for period, groups in priced.items():
+    for period, groups in filter(itemgetter(1), priced.items()):
         own = slice(len(members), len(members) + len(groups))
-        periods.append((period, own, [price for price, _ in groups], [source for _, source in groups]))
+        periods.append((period, own, Prices(groups)))
         members += groups.values()
     owners = np.empty(number, dtype=np.intp)
     for group, intervals in enumerate(members):
         owners[intervals] = group
-    return _Plan(Grouping(owners, len(members), timezone), list(unpriced), periods)
+    return _Plan(Grouping(owners, len(members)), list(unpriced), periods)
 
 
 def _price(prices: ExportPrices, cell: Cell, day: date, slot: int) -> Decimal | None:

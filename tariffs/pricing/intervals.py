@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffs.calendar import local_midnight
-from tariffs.pricing.grouping import Grouping, Indexes, values_of
+from tariffs.pricing.grouping import Grouping, Indexes, both_directions, values_of
 from tariffs.pricing.segments import Segment, Span
 from tariffs.schedule import DemandCharge, Period
 from tariffs.usage import Intervals, kwh_unit
@@ -22,8 +22,8 @@ HOURS = 24
 def kwh_by_cell(intervals: Intervals, span: Span, timezone: str) -> tuple[list[Decimal], list[Decimal]]:
     """Delivered and received kWh for each of the span's cells."""
     grouping, unit = _by_cell(span, timezone, intervals.minutes), kwh_unit(intervals.exponent)
-    kwh = list(map(unit.__mul__, grouping.sums(intervals.delivered_wh) + grouping.sums(intervals.received_wh)))
-    return kwh[: grouping.count], kwh[grouping.count :]
+    kwh = [unit * units for units in grouping.sums(both_directions(intervals, grouping.size // 2, timezone))]
+    return kwh[: len(span.cells)], kwh[len(span.cells) :]
 
 
 def highest_kw(meters: Sequence[Intervals], span: Span, timezone: str, charge: DemandCharge) -> Decimal:
@@ -51,9 +51,10 @@ def highest_kw(meters: Sequence[Intervals], span: Span, timezone: str, charge: D
 
 @lru_cache(maxsize=1024)
 def _by_cell(span: Span, timezone: str, minutes: int) -> Grouping:
+    """A group for each cell's delivered energy, and then one for each cell's received."""
     segments = zip(span.segments, cells_by_slot(span), strict=True)
     owners = np.concatenate([cells[_slots(segment, timezone, minutes)] for segment, cells in segments])
-    return Grouping(owners, len(span.cells), timezone)
+    return Grouping(np.concatenate([owners, owners + len(span.cells)]), 2 * len(span.cells))
 
 
 def cells_by_slot(span: Span) -> Iterator[Indexes]:

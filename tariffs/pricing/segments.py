@@ -73,6 +73,7 @@ class Span(msgspec.Struct, frozen=True, eq=False):
     billing_days: int
     last: RateVersion
     has_demand: bool
+    has_periods: bool
 
     def months(self, days: int) -> Decimal:
         """Some of the read's days as months, rounded for display only."""
@@ -108,8 +109,12 @@ def span_of(rate: Rate, start: date, end: date) -> Span:
         for segment in segments
         for period in segment.season.periods
     )
-    last, has_demand = segments[-1].version, any(segment.season.demand for segment in segments)
-    return Span(rate.name, start, end, days, month_days, segments, cells, billing_days(days), last, has_demand)
+    return Span(
+        rate.name, start, end, days, month_days, segments, cells, billing_days(days),
+        last=segments[-1].version,
+        has_demand=any(segment.season.demand for segment in segments),
+        has_periods=len({cell.period.name for cell in cells}) > 1,
+    )  # fmt: skip
 
 
 def _count_prices(segment: Segment) -> int:
