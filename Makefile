@@ -30,9 +30,9 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 desk: demo
-	@$(BIN)/nemledger token create "clerk-$$(date +%Y%m%d-%H%M%S)" --role dispute --db demo.db
+	@$(BIN)/nemledger token create "clerk-$$(date +%Y%m%d-%H%M%S)" --role billing --db demo.db
 	@echo "Open the address below, and paste that token to sign in. Ctrl-C stops the server."
-	@echo "That is a clerk's token. To issue revised bills, run: $(BIN)/nemledger bill --db demo.db"
+	@echo "Then choose The month to bill the demo town, or find the customer Elena."
 	$(BIN)/nemledger serve --db demo.db
 
 # The peer caps SQLAlchemy below our version, so it gets an environment of its own.
