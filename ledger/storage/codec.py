@@ -42,31 +42,24 @@ def to_entry(record: Recorded, state: bytes | None = None) -> Entry:
 
 
 def from_entry(entry: Entry) -> Recorded:
-    state = entry.state if entry.topic_version == TOPIC_VERSIONS.get(entry.topic) else _upcast(entry)
-    try:
-        event = decode_state(state)
-    except (msgspec.MsgspecError, TypeError, ValueError, RecursionError) as error:
-        raise damaged_at(entry.position, f"cannot be read ({error})") from None
-    return Recorded(
-        entry.originator_id,
-        entry.originator_version,
-        event,
-        entry.position,
-        entry.recorded_at,
-        entry.recorded_by,
-    )
+    stream, version = entry.originator_id, entry.originator_version
+    return Recorded(stream, version, _event_in(entry), entry.position, entry.recorded_at, entry.recorded_by)
 
 
 def from_row(row: Row) -> Recorded:
-    return from_entry(
-        Entry(
-            row.stream, row.version, row.topic, row.state, row.id, row.topic_version,
-            row.position, row.recorded_at, row.recorded_by,
-        )
-    )  # fmt: skip
+    return Recorded(row.stream, row.version, _event_in(row), row.position, row.recorded_at, row.recorded_by)
 
 
-def _upcast(entry: Entry) -> bytes:
+def _event_in(stored: Entry | Row) -> AnyEvent:
+    state = stored.state if stored.topic_version == TOPIC_VERSIONS.get(stored.topic) else _upcast(stored)
+    try:
+        event: AnyEvent = decode_state(state)
+    except (msgspec.MsgspecError, TypeError, ValueError, RecursionError) as error:
+        raise damaged_at(stored.position, f"cannot be read ({error})") from None
+    return event
+
+
+def _upcast(entry: Entry | Row) -> bytes:
     state, version = entry.state, entry.topic_version
     while version != TOPIC_VERSIONS.get(entry.topic):
         upcaster = UPCASTERS.get((entry.topic, version))

@@ -12,6 +12,7 @@ from nemledger.common import partitions
 from nemledger.common.logs import log
 from nemledger.common.partitions import Progress, Workers
 from nemledger.evidence.findings import MAX_FAILURES, Failure, Findings
+from projections.bills.runs import Run
 from tariffs.exact import exact
 
 
@@ -106,10 +107,12 @@ class _Run:
             self.of_derived.add(derived.checkpoint_failures(database))
 
         work, positions = shares.shares_of(self._ledger, self.since or 0, end, intact), 0
+        runs: dict[int, Run] = {}
         for tally in partitions.run(self._ledger, shares.audit_share, work, workers, progress):
             self.events += tally.rows
             self.bills += tally.bills
             positions += tally.positions
+            run_rows.add_runs(runs, tally.runs)
             self.of_log.add(failure for failure in tally.failures if failure.kind != "derived")
             self.of_derived.add(failure for failure in tally.failures if failure.kind == "derived")
             self.of_derived.add(indexes.tick_off(tally.uses, tally.timelines))
@@ -118,7 +121,7 @@ class _Run:
             self.of_log.add([Failure(kind="file", detail=detail)])
         if not self.of_log.count:
             self.of_derived.add(indexes.left_over())
-            self.of_derived.add(() if tables.runs in indexes.lost else run_rows.run_failures(self._ledger))
+            self.of_derived.add(() if tables.runs in indexes.lost else run_rows.run_failures(self._ledger, runs))
 
 
 def _seal_failures(position: int, digest: bytes, end: int, stored: bytes | None) -> Iterator[Failure]:

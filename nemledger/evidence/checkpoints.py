@@ -10,7 +10,6 @@ from ledger.storage.database import Database
 from nemledger.evidence.derived import derived_failure
 from nemledger.evidence.findings import Failure
 from nemledger.evidence.stored import Span, query, within
-from projections.bills.postings import postings
 from projections.bills.verification import Folds
 from projections.cache.cutting import cut, may_cut
 from projections.fold.editions import current_edition
@@ -36,7 +35,7 @@ class Checkpoints:
         for row in self._rows.pop(folds.account.account, ()):
             if not row.is_intact:
                 yield _failure(row, "is damaged, or is another ledger's")
-            elif after < row.position <= self._through and _is_in_use(row):
+            elif after < row.position <= self._through:
                 by_position.setdefault(row.position, []).append(row)
         for position, rows in sorted(by_position.items(), reverse=True):
             yield from _differing(rows, folds, position)
@@ -55,12 +54,11 @@ def _is_in_use(row: Stored) -> bool:
 
 def _differing(rows: list[Stored], folds: Folds, position: int) -> Iterator[Failure]:
     account, now = folds.account.as_of(position), folds.at(position, current_edition())
-    unposted = postings(account, folds.book.as_of(position), now, position)
-    joints = {str(step.statement.start): (before, step) for before, step in pairwise(now.steps)}
+    joints = {step.statement.start.isoformat(): (before, step) for before, step in pairwise(now.steps)}
     for row in rows:
         joint = joints.get(row.day)
-        due = cut(account, *joint) if joint and may_cut(account, joint[1], unposted) else None
-        if checkpoints.encode(due) != row.state:
+        due = cut(account, *joint) if joint and may_cut(account, joint[1], folds.unposted(position)) else None
+        if checkpoints.encode(due) != row.state and _is_in_use(row):
             yield _failure(row, f"is not what the log at position {position} gives")
 
 

@@ -16,7 +16,6 @@ from ledger.storage.database import Database
 from nemledger.evidence.findings import Failure
 from nemledger.evidence.schema import is_intact
 from nemledger.evidence.stored import Span, last_position, query, within
-from projections.bills.postings import postings
 from projections.bills.verification import Folds
 from projections.cache import read_model
 from projections.cache.summary import summarise
@@ -137,7 +136,7 @@ class Summaries:
 def _row_at(folds: Folds, position: int) -> dict[str, Any]:
     account, book = folds.account.as_of(position), folds.book.as_of(position)
     now = folds.at(position, current_edition())
-    return read_model.row_of(summarise(account, book, now, postings(account, book, now, position)), position)
+    return read_model.row_of(summarise(account, book, now, folds.unposted(position)), position)
 
 
 def _plain(value: object) -> object:

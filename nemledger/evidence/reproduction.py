@@ -63,7 +63,7 @@ def reproduce(ledger: Store, bill: str, revision: int | None = None) -> Reproduc
     stored = again = None
     # Whatever goes wrong here is among the failures below.
     with suppress(Exception):
-        again = folds.statement(event.as_of, event.edition, read_date)
+        again, _ = folds.statement(event.as_of, event.edition, read_date)
     with suppress(Damaged):
         stored = statement_of(event) if isinstance(event, BillIssued) else None
     failures = [

@@ -21,8 +21,11 @@ from nemledger.common.partitions import ACCOUNTS_PER_PARTITION
 from nemledger.evidence.checkpoints import Checkpoints
 from nemledger.evidence.derived import Summaries
 from nemledger.evidence.findings import Failure
+from nemledger.evidence.run_rows import add_runs
 from nemledger.evidence.stored import LogReader, Span, query, scanning
 from nemledger.evidence.streams import CheckedStream, count_bills, posting_failures, rate_book_of
+from projections.bills import runs
+from projections.bills.runs import Run
 from projections.bills.verification import Folds
 from tariffs.exact import exact
 
@@ -51,7 +54,10 @@ class Share(msgspec.Struct, frozen=True):
 
 
 class Tally(msgspec.Struct):
-    """`uses` and `timelines` are what these accounts should have put in the tables of uses and capacity."""
+    """`uses` and `timelines` are what these accounts should have put in the tables of uses and capacity.
+
+    `runs` are their part of each billing run.
+    """
 
     rows: int = 0
     positions: int = 0
@@ -59,6 +65,7 @@ class Tally(msgspec.Struct):
     failures: list[Failure] = []
     uses: list[Use] = []
     timelines: dict[str, Timeline] = {}
+    runs: dict[int, Run] = {}
 
 
 def shares_of(ledger: Store, since: int, through: int, tables: frozenset[str]) -> list[Share]:
@@ -115,6 +122,7 @@ def _audit_account(
         tally.uses += [(kind, name, account.account) for kind, name in account.names_used()]
         for program, timeline in capacity.timelines(account).items():
             capacity.add(tally.timelines.setdefault(program, {}), timeline)
+        add_runs(tally.runs, runs.tally(account.records))
         # These come first, because their folds are the newest and can stand for the bills' too.
         for cache in caches:
             tally.failures += cache.check(folds, since)

@@ -1,5 +1,6 @@
 """What a billing run would post: the statements now, compared with the bills issued."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any, Literal
@@ -21,18 +22,21 @@ class Posting(msgspec.Struct, frozen=True):
     event: BillIssued | BillCancelled
 
 
-def postings(account: CustomerGenerator, book: RateBook, now: Replay, as_of: int) -> list[Posting]:
-    """In order of read date. `now` is the account's fold at the position `as_of`."""
+def postings(
+    account: CustomerGenerator, book: RateBook, now: Replay, as_of: int, encodings: Mapping[date, bytes] | None = None
+) -> list[Posting]:
+    """In order of read date. `now` is the account's fold at the position `as_of`, whose `encodings` may be at hand."""
     bills, edition = latest_revisions(account.bills), current_edition()
     # Refuse to revise a newer release's bills back to older rules.
     fold_of(max((bill.edition for bill in bills.values()), default=edition))
     statements = {step.statement.end: step.statement for step in now.steps}
+    encodings = encodings or encodings_of(now)
     older_folds: dict[int, dict[date, Statement]] = {}
     found = []
     for day in sorted(statements.keys() | bills.keys()):
         statement, last = statements.get(day), bills.get(day)
         standing = last if isinstance(last, BillIssued) else None
-        encoded = encode_statement(statement) if statement else b""
+        encoded = encodings.get(day, b"")
         if statement is None:
             if standing is None or (now.hold and day > now.hold.start):
                 continue
@@ -47,6 +51,11 @@ def postings(account: CustomerGenerator, book: RateBook, now: Replay, as_of: int
                 reason = f"The rules changed from edition {standing.edition} to edition {edition}"
         found.append(_posting(account.account, day, last, statement, encoded, as_of, reason))
     return found
+
+
+def encodings_of(now: Replay) -> dict[date, bytes]:
+    """By read date, the bytes that each statement's bill would store."""
+    return {step.statement.end: encode_statement(step.statement) for step in now.steps}
 
 
 def differs(a: Statement, b: Statement) -> bool:

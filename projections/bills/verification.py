@@ -12,9 +12,8 @@ from ledger.errors import LedgerError
 from ledger.events import BillEvent, BillIssued
 from ledger.rate_book import RateBook
 from ledger.records import Recorded
-from projections.bills.issued import encode_statement
-from projections.bills.postings import bill_id, standing_total
-from projections.fold.editions import replay
+from projections.bills.postings import Posting, bill_id, encodings_of, postings, standing_total
+from projections.fold.editions import current_edition, replay
 from projections.fold.reach import influences
 from projections.fold.replay import Replay
 from tariffs.exact import NO_MONEY, dollars
@@ -26,6 +25,7 @@ class _Fold(msgspec.Struct, frozen=True):
     edition: int
     replay: Replay
     statements: dict[date, Statement]
+    encodings: dict[date, bytes]
 
 
 class Folds:
@@ -37,6 +37,7 @@ class Folds:
     def __init__(self, account: CustomerGenerator, book: RateBook) -> None:
         self.account, self.book = account, book
         self._last: _Fold | None = None
+        self._unposted: dict[int, list[Posting]] = {}
         self._known_after: float = inf
         self._positions: list[int] = []
         self._reaches: list[date] = []
@@ -44,8 +45,18 @@ class Folds:
     def at(self, position: int, edition: int) -> Replay:
         return self._fold(position, edition, date.max).replay
 
-    def statement(self, position: int, edition: int, read_date: date) -> Statement | None:
-        return self._fold(position, edition, read_date).statements.get(read_date)
+    def statement(self, position: int, edition: int, read_date: date) -> tuple[Statement | None, bytes | None]:
+        """With the bytes that its bill would store."""
+        fold = self._fold(position, edition, read_date)
+        return fold.statements.get(read_date), fold.encodings.get(read_date)
+
+    def unposted(self, position: int) -> list[Posting]:
+        """What a billing run would have posted at a position."""
+        if position not in self._unposted:
+            fold = self._fold(position, current_edition(), date.max)
+            account, book = self.account.as_of(position), self.book.as_of(position)
+            self._unposted[position] = postings(account, book, fold.replay, position, fold.encodings)
+        return self._unposted[position]
 
     def reach_between(self, one: int, other: int) -> date | None:
         """The earliest read date whose statement could differ between two positions."""
@@ -72,7 +83,8 @@ class Folds:
             if reach is None or through < reach:
                 return last
         then = replay(self.account.as_of(position), self.book.as_of(position), edition)
-        self._last = _Fold(position, edition, then, {step.statement.end: step.statement for step in then.steps})
+        statements = {step.statement.end: step.statement for step in then.steps}
+        self._last = _Fold(position, edition, then, statements, encodings_of(then))
         return self._last
 
 
@@ -113,11 +125,11 @@ def _fault(record: Recorded, bill: BillEvent, previous: BillEvent | None, folds:
         return f"The bill claims position {bill.as_of}, which is not before its own."
     if bill.revision != revision or bill.id != bill_id(bill.account, bill.read_date, revision):
         return f"The bill is numbered {bill.revision}, and revision {revision} was next."
-    statement = folds.statement(bill.as_of, bill.edition, bill.read_date)
+    statement, encoded = folds.statement(bill.as_of, bill.edition, bill.read_date)
     if isinstance(bill, BillIssued):
         if statement is None:
             return f"The log at position {bill.as_of} gives no statement for this read date."
-        if encode_statement(statement) != memoryview(bill.statement):
+        if encoded != memoryview(bill.statement):
             return f"The log at position {bill.as_of} gives another statement, of {dollars(statement.total)}."
     else:
         hold = folds.at(bill.as_of, bill.edition).hold
