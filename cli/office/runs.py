@@ -8,13 +8,13 @@ from tariffs.exact import dollars
 def runs(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """Every billing run, with its total. `report register --run` and `pdf --run` take its number."""
     with open_ledger(db) as ledger:
-        found = ledger.runs()
+        found, local = ledger.runs(), ledger.utility().local
     if as_json:
         for run in found:
             output.print_json(run)
     elif found:
         rows = [
-            (run.run, f"{run.recorded_at:%Y-%m-%d %H:%M}Z", run.recorded_by, f"{run.bills:,}", dollars(run.total))
+            (run.run, f"{local(run.recorded_at):%Y-%m-%d %H:%M %Z}", run.recorded_by, run.bills, dollars(run.total))
             for run in found
         ]
         output.table(("Run", "Recorded", "By", "Bills", "Total"), rows, right=(0, 3, 4))

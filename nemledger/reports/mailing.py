@@ -152,13 +152,10 @@ def _print(ledger: Store, part: _Part) -> _Printed:
 
 def _loaded(ledger: Reader, envelope: _Envelope, at: int) -> tuple[CustomerGenerator, BillEvent]:
     """From a checkpoint, unless that hides a move which the statement must show."""
-    for since in (envelope.since, date.min):
-        (account,) = recent_accounts(ledger, [envelope.account], at, since=since, after=envelope.position - 1)
-        bill = account.records[account.count_at(envelope.position) - 1].event
-        assert isinstance(bill, BillEvent)
-        if has_every_move(account, bill):
-            break
-    return account, bill
+    (account,) = recent_accounts(ledger, [envelope.account], at, since=envelope.since, after=envelope.position - 1)
+    bill = account.records[account.count_at(envelope.position) - 1].event
+    assert isinstance(bill, BillEvent)
+    return account if has_every_move(account, bill) else ledger.customer_generator(account.account).as_of(at), bill
 
 
 def _named(accounts: list[str], what: str, cure: str) -> Iterator[str]:

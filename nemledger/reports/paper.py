@@ -40,6 +40,12 @@ class PaperBill(msgspec.Struct, frozen=True, kw_only=True):
     service: Service | None
     reads: list[MeterRead]
 
+    @property
+    def has_the_same_energy(self) -> bool:
+        """Whether it is a revision with the reads and the true-up of the one that it replaced."""
+        old, new = self.replaced, self.statement
+        return bool(old and new and (old.reads, old.true_up) == (new.reads, new.true_up))
+
 
 class Paper(msgspec.Struct, frozen=True, kw_only=True):
     """One bill, or all of an account's in one run. `lines` lead from `opening` to `owed`.
@@ -82,7 +88,7 @@ def paper_of(
     The account must have every move of that run, and the year before it. To explain a revision takes all of it.
     """
     turns = turns_of_run(account, bill)
-    place = next(number for number, turn in enumerate(turns) if turn.bill.record.event is bill)
+    place = next(number for number, turn in enumerate(turns) if turn.bill.record.event.id == bill.id)
     first, count = (0, len(turns)) if whole_run else (place, place + 1)
     then, shown = after_turn(account, turns, count), turns[first:count]
     moves = [move for turn in shown for move in turn.moves]

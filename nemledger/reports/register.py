@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from ledger.events import BillEvent
 from ledger.storage.application import Store
+from nemledger.accounts.directory import utility
 from nemledger.office import runs
 from nemledger.office.billing import HeldAccount
 from nemledger.office.pending import pending_shares
@@ -51,7 +52,7 @@ def _shares(ledger: Store, query: Query, flags: list[ReportFlag]) -> tuple[Itera
     if query.run is None and not runs.last_run(ledger, query.at):
         return iter(()), "There has been no billing run. `--pending` shows what the first would post."
     run = runs.find_run(ledger, "last" if query.run is None else query.run, query.at)
-    when = f"{run.recorded_at:%Y-%m-%d %H:%M} UTC"
+    when = f"{utility(ledger).local(run.recorded_at):%Y-%m-%d %H:%M %Z}"
     return runs.shares_of(ledger, run, query.at), f"Run {run.run}, recorded by {run.recorded_by} on {when}."
 
 

@@ -72,7 +72,7 @@ def revisions(paper: Paper) -> list[Any]:
     causes = {cause.id: cause for bill in revised for cause in bill.causes}
     numbers = {id: number for number, id in enumerate(causes, 1)}
     rows = [titles("Bill of", "Why", "Net kWh was", "Net kWh is", "Total was", "Total is", "Change", words=2)]
-    listed = [bill for bill in revised if not _only_carries(bill)] or revised
+    listed = [bill for bill in revised if bill.event.posted or not bill.has_the_same_energy] or revised
     for bill in listed:
         why = " ".join(f"({numbers[cause.id]})" for cause in bill.causes)
         figures = (*map(_net_kwh, (bill.replaced, bill.statement)), *map(_total, (bill.replaced, bill.statement)))
@@ -88,10 +88,6 @@ def revisions(paper: Paper) -> list[Any]:
         told.append(text(note, 8, colour=MUTED))
     table = ruled(rows, [66, WIDTH - 66 - 5 * 76, *[76] * 5], repeatRows=1)
     return [*section("What changed, and why"), table, Spacer(0, 3), *told]
-
-
-def _only_carries(bill: PaperBill) -> bool:
-    return not bill.event.posted and _net_kwh(bill.replaced) == _net_kwh(bill.statement)
 
 
 def _told(cause: Cause) -> str:

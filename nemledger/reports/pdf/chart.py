@@ -11,8 +11,10 @@ from nemledger.reports.pdf.style import BLUE, BOLD, INK, MUTED, PALE_BLUE, REGUL
 from tariffs.statement import Statement
 
 _SLOTS = 12
-_LEFT, _BASE, _PLOT, _HEADROOM, _ROW = 66, 48, 60, 12, 11
-_SLOT, _HEIGHT = (WIDTH - _LEFT) / _SLOTS, _BASE + _PLOT + _HEADROOM
+_LEFT, _BASE, _HEADROOM, _ROW = 66, 48, 12, 11
+_SLOT = (WIDTH - _LEFT) / _SLOTS
+# The bars are made shorter where that saves a page.
+LOWEST, _HIGHEST = 86, 120
 
 
 class YearChart(Flowable):  # type: ignore[misc]
@@ -20,13 +22,18 @@ class YearChart(Flowable):  # type: ignore[misc]
 
     def __init__(self, year: Sequence[Statement]) -> None:
         super().__init__()
-        self.year, self.width, self.height = year, WIDTH, _HEIGHT
+        self.year = year
+
+    def wrap(self, _width: float, room: float) -> tuple[float, float]:
+        self.height = max(LOWEST, min(_HIGHEST, room))
+        return WIDTH, self.height
 
     def draw(self) -> None:
-        _draw(self.canv, self.year)
+        _draw(self.canv, self.year, self.height)
 
 
-def _draw(canvas: Any, year: Sequence[Statement]) -> None:
+def _draw(canvas: Any, year: Sequence[Statement], height: float) -> None:
+    plot = height - _BASE - _HEADROOM
     aligned = {"start": canvas.drawString, "middle": canvas.drawCentredString, "end": canvas.drawRightString}
 
     def write(x: float, y: float, words: str, anchor: str = "middle", font: str = REGULAR, colour: Any = INK) -> None:
@@ -40,9 +47,9 @@ def _draw(canvas: Any, year: Sequence[Statement]) -> None:
 
     canvas.setLineWidth(0.5)
     top = _round_top(max(max(s.delivered_kwh, s.received_kwh) for s in year))
-    box(_LEFT + (len(year) - 1) * _SLOT, 0, _SLOT, _HEIGHT, PALE_BLUE)
+    box(_LEFT + (len(year) - 1) * _SLOT, 0, _SLOT, height, PALE_BLUE)
     for step in range(3):
-        y = _BASE + _PLOT * step / 2
+        y = _BASE + plot * step / 2
         canvas.setStrokeColor(RULE if step else MUTED)
         canvas.line(_LEFT, y, WIDTH, y)
         write(_LEFT - 5, y - 2, f"{top * step // 2:,}", "end", colour=MUTED)
@@ -54,13 +61,13 @@ def _draw(canvas: Any, year: Sequence[Statement]) -> None:
             box(0, _BASE - row * _ROW, 6, 6, colour)
     for slot, statement in enumerate(year):
         middle, taken, given = _LEFT + (slot + 0.5) * _SLOT, statement.delivered_kwh, statement.received_kwh
-        box(middle - 12, _BASE, 11.5, float(taken * _PLOT / top), BLUE)
-        box(middle + 0.5, _BASE, 11.5, float(given * _PLOT / top), SUN)
+        box(middle - 12, _BASE, 11.5, float(taken / top) * plot, BLUE)
+        box(middle + 0.5, _BASE, 11.5, float(given / top) * plot, SUN)
         month = f"{SHORT_MONTHS[statement.end.month - 1]} {statement.end.year}"
         for row, words in enumerate((month, _whole(taken), _whole(given), _whole(taken - given)), 1):
             write(middle, _BASE - row * _ROW, words, font=BOLD if row == 4 else REGULAR)
         if statement.true_up:
-            write(middle, _BASE + _PLOT + 3, "True-up", font=BOLD, colour=BLUE)
+            write(middle, _BASE + plot + 3, "True-up", font=BOLD, colour=BLUE)
 
 
 def _whole(kwh: Decimal) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from reportlab.platypus import KeepTogether, Spacer
+from reportlab.platypus import Spacer
 
 from nemledger.common import wording
 from nemledger.reports.pdf import style
-from nemledger.reports.pdf.chart import YearChart
-from nemledger.reports.pdf.style import AMOUNT_WIDTH, MUTED, WIDTH, heading, ruled, section, text, titles
+from nemledger.reports.pdf.chart import LOWEST, YearChart
+from nemledger.reports.pdf.style import AMOUNT_WIDTH, MUTED, WIDTH, ruled, section, text, titles
 from nemledger.reports.text import with_us_dates
 from tariffs.exact import NO_MONEY, dollars
 from tariffs.statement import Statement, TrueUp
@@ -43,4 +43,4 @@ def true_up(statement: Statement, closed: TrueUp) -> list[Any]:
 
 
 def year(statements: Sequence[Statement]) -> list[Any]:
-    return [KeepTogether([heading("Your energy, bill by bill, in kWh"), YearChart(statements)])] if statements else []
+    return [*section("Your energy, bill by bill, in kWh", LOWEST), YearChart(statements)] if statements else []

@@ -10,7 +10,7 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import ActionFlowable, BaseDocTemplate, Frame, PageTemplate
 
 from ledger.events import BillIssued
-from nemledger.reports.paper import Paper, PaperBill
+from nemledger.reports.paper import Paper
 from nemledger.reports.pdf import account, details, energy, head, style
 from nemledger.reports.pdf.style import MARGIN, PAGE, REGULAR, TOP, WIDTH
 
@@ -63,17 +63,12 @@ def _render(papers: Sequence[Paper], title: str, envelopes: Envelopes | None) ->
 def _parts(paper: Paper, is_mail: bool) -> list[Any]:
     parts = [*head.head(paper, is_mail), *account.notices(paper), *account.balance(paper), *account.revisions(paper)]
     for bill in paper.bills:
-        if (statement := bill.statement) and _is_shown_in_full(bill, paper):
+        # A bill that a correction only passed through is among the revisions, and is not shown again.
+        if (statement := bill.statement) and (bill is paper.bills[-1] or not bill.has_the_same_energy):
             parts += energy.service(bill, statement)
             parts += details.true_up(statement, statement.true_up) if statement.true_up else []
             parts += details.charges(statement)
     return parts + details.year(paper.year)
-
-
-def _is_shown_in_full(bill: PaperBill, paper: Paper) -> bool:
-    """A bill that a correction only passed through has its row among the revisions, and no more."""
-    old, new = bill.replaced, bill.statement
-    return not (old and new) or bill is paper.bills[-1] or old.reads != new.reads or old.true_up != new.true_up
 
 
 class _Pages:

@@ -30,7 +30,7 @@ RED, PALE_RED = HexColor("#a3231a"), HexColor("#fcecea")
 
 # Noto Sans, embedded: Latin, Greek and Cyrillic.
 _FONTS = {REGULAR: "notos", BOLD: "notosbo"}
-_ROOM_TO_START = 84
+_A_FEW_ROWS = 56
 
 
 @cache
@@ -69,11 +69,6 @@ def text(words: str, size: float = 9, *, bold: bool = False, colour: Any = INK, 
     return Paragraph(markup, _style(size, bold, colour, right))
 
 
-def heading(words: str) -> Any:
-    style = ParagraphStyle("heading", _style(11, True, BLUE, False), spaceBefore=10, spaceAfter=4)
-    return Paragraph(escape(words), style)
-
-
 @cache
 def _style(size: float, bold: bool, colour: Any, right: bool) -> Any:
     return ParagraphStyle(
@@ -92,7 +87,7 @@ def grid(rows: Sequence[Sequence[Any]], widths: Sequence[float], *commands: tupl
     base = [
         ("FONTNAME", (0, 0), (-1, -1), REGULAR),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
-        *padding(0, 2.5),
+        *padding(0, 2),
     ]
     return Table(rows, colWidths=widths, style=[*base, *commands], **options)
 
@@ -116,9 +111,10 @@ def titles(*names: str, words: int = 1) -> list[Any]:
     return [text(name, 8, colour=MUTED, right=number >= words) for number, name in enumerate(names)]
 
 
-def section(title: str) -> list[Any]:
-    """A heading is never left at the foot of a page without a few rows under it."""
-    return [CondPageBreak(_ROOM_TO_START), heading(title)]
+def section(title: str, room: float = _A_FEW_ROWS) -> list[Any]:
+    """A heading is never left at the foot of a page without this much `room` under it."""
+    style = ParagraphStyle("heading", _style(11, True, BLUE, False), spaceBefore=10, spaceAfter=4)
+    return [CondPageBreak(style.spaceBefore + style.leading + style.spaceAfter + room), Paragraph(escape(title), style)]
 
 
 def fitted(content: Sequence[Any], width: float, height: float) -> Any:

@@ -1,5 +1,6 @@
 """A run is a thing: it has an id and a total, and both follow from the log alone."""
 
+import io
 from pathlib import Path
 
 import pytest
@@ -99,6 +100,9 @@ def test_the_bills_of_the_first_release_fall_into_runs(db):
         assert len(before_any_write) == len({bill.as_of for bill in bills}) > 1
         assert sum(run.bills for run in before_any_write) == len(bills)
         assert old.runs() == before_any_write
+        last = old.report("register")
+        assert last.totals["posted"] == before_any_write[-1].total
+        assert old.mail("last", io.BytesIO()).envelopes == len({row["account"] for row in last.records})
 
 
 @pytest.mark.parametrize(
