@@ -27,10 +27,9 @@ class Violation(msgspec.Struct, frozen=True):
 
 
 def unknown(event: Event, kind: str, name: str, known: Collection[str]) -> Violation:
-    cure = "Append a RatePublished for it" if kind == "rate" else "Append a ProgramAdopted for it"
-    return Violation(
-        event, kind, f"the ledger has no {kind} {quoted(name)}", suggestion(name, known) + cure, missing=name
-    )
+    publishing = "a RatePublished" if kind == "rate" else "a ProgramAdopted"
+    cure = f"{suggestion(name, known)}If the name is right, import that {kind} first, or append {publishing} for it"
+    return Violation(event, kind, f"the ledger has no {kind} {quoted(name)}", cure, missing=name)
 
 
 def named(event: Event) -> str:

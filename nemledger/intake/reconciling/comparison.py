@@ -8,10 +8,11 @@ from msgspec.structs import replace
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Problem, quoted
 from ledger.events import AccountEvent, Event, MeterRead, PaymentReceived, Voided
-from nemledger.intake.reconciling.corrected_reads import SharedReadings, under_other_names
+from nemledger.intake.reconciling.corrected_reads import SharedReadings
 from nemledger.intake.reconciling.differences import differences, summary
 from nemledger.intake.reconciling.disputes import cure, dispute, first_day_lost, may_replace, named
 from nemledger.intake.reconciling.identity import content_id, in_the_way, rivals, under_another_name
+from nemledger.intake.reconciling.other_meters import under_other_names
 from nemledger.intake.reconciling.payment_identity import stored_payments
 
 Numbered = tuple[int, AccountEvent]

@@ -1,4 +1,4 @@
-"""What a file's reads mean for the stored reads that they do not name: other meters' names, and neighbours."""
+"""What a file's corrected readings do to the stored reads that share them."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -16,37 +16,6 @@ from tariffs.exact import figure
 from tariffs.usage import totals
 
 NumberedRead = tuple[int, MeterRead]
-
-
-def under_other_names(account: CustomerGenerator, reads: Sequence[NumberedRead], correct: bool) -> list[NumberedRead]:
-    """Each read, with `replaces` set where the ledger holds its days under a meter's name that it supersedes."""
-    named = {(read.end, read.meter) for _, read in reads}
-    found = []
-    for line, read in reads:
-        if read.meter and account.services and not in_the_way(read, account, account.reads):
-            services = account.service_on(read.start), account.service_on(read.end)
-            lists = [set(service.meters or ()) for service in services]
-            for old in account.reads:
-                if (old.start, old.end) != (read.start, read.end) or (old.end, old.meter) in named:
-                    continue
-                names = {old.meter, read.meter}
-                if services[0].production_meter in names or any(names <= listed for listed in lists):
-                    continue
-                if any(read.meter in listed for listed in lists) or _were_exchanged(old, read):
-                    read = replace(read, replaces=old.id)
-                elif correct and lists[0] == lists[1] == {old.meter}:
-                    # The account's only meter, whatever the file calls it.
-                    read = replace(read, replaces=old.id, meter=old.meter)
-                else:
-                    continue
-                named.add((old.end, old.meter))
-                break
-        found.append((line, read))
-    return found
-
-
-def _were_exchanged(one: MeterRead, other: MeterRead) -> bool:
-    return one.meter in {dial.serial for dial in other.dials} or other.meter in {dial.serial for dial in one.dials}
 
 
 class SharedReadings:
@@ -76,14 +45,12 @@ class SharedReadings:
             return new
         if not new.dials:
             return self._from_usage(line, self._standing[old.id], new)
-        moved = self._neighbours(old, new)
-        if len(moved) > 1 and not any(read.id in self._restated for read in moved):
-            # With both its readings changed it is another dial, and says nothing of this one.
+        if self._is_another_dial(old, new):
             return new
-        for read in moved:
-            if (restated := self._restated.get(read.id)) and not differences(self._stored[read.id], restated):
-                message = f"the file's read from {read.start} to {read.end} keeps the reading that this row corrects"
-                raise BadCell(message, "Correct that row too, or delete it: its read then follows by itself")
+        moved = self._neighbours(old, new)
+        if pinned := next(filter(self._is_repeated, moved), None):
+            message = f"the file's read from {pinned.start} to {pinned.end} keeps the reading that this row corrects"
+            raise BadCell(message, "Correct that row too, or delete it: its read then follows by itself")
         self._move(line, new, moved)
         return new
 
@@ -94,10 +61,7 @@ class SharedReadings:
             moved = self._neighbours(old, kept)
         except BadCell:
             kept, moved = new, []
-        is_pinned = any(
-            r.id in self._restated and not differences(self._stored[r.id], self._restated[r.id]) for r in moved
-        )
-        if kept is new or is_pinned or (new.net_only and not old.net_only):
+        if kept is new or any(map(self._is_repeated, moved)) or (new.net_only and not old.net_only):
             self.warnings.append(
                 f"account {quoted(new.account)}, {new.start} to {new.end}: the kWh no longer follow from the dials, "
                 "which are dropped. If a reading was wrong, the next read's kWh are wrong too."
@@ -106,13 +70,25 @@ class SharedReadings:
         self._move(line, kept, moved)
         return kept
 
-    def _neighbours(self, old: MeterRead, new: MeterRead) -> list[MeterRead]:
-        # One that the file gives with its own dials, or on other dates, speaks for itself.
-        def is_free(read: MeterRead) -> bool:
-            own = self._restated.get(read.id)
-            return not (own and own.dials and differences(self._stored[read.id], own))
+    def _is_another_dial(self, old: MeterRead, new: MeterRead) -> bool:
+        """Both its readings differ, and it does not go on from the read before. So it says nothing of the old one."""
+        before = [self._restated.get(id, read) for id, read in self._stored.items() if read.end == new.start]
+        left_at = {dial.current for read in before for dial in read.dials}
+        readings = {reading for dial in old.dials for reading in (dial.previous, dial.current)}
+        return bool(left_at) and any(
+            dial.previous not in left_at and readings.isdisjoint((dial.previous, dial.current)) for dial in new.dials
+        )
 
-        return list(neighbours(filter(is_free, self._standing.values()), old, new))
+    def _is_repeated(self, read: MeterRead) -> bool:
+        """Whether the file gives this stored read as it is."""
+        return read.id in self._restated and not differences(self._stored[read.id], self._restated[read.id])
+
+    def _neighbours(self, old: MeterRead, new: MeterRead) -> list[MeterRead]:
+        """One that the file corrects, with dials of its own, speaks for itself."""
+        near = [read for read in self._standing.values() if old.start == read.end or old.end == read.start]
+        with_dials = {read.id for read in near if read.id in self._restated and self._restated[read.id].dials}
+        free = [read for read in near if read.id not in with_dials or self._is_repeated(read)]
+        return list(neighbours(free, old, new))
 
     def _move(self, line: int, cause: MeterRead, moved: list[MeterRead]) -> None:
         for read in moved:

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from decimal import Decimal
+from unicodedata import normalize
 
 from ledger.errors import quoted, refusal, suggestion
 from nemledger.intake.cells.cell import BadCell
@@ -33,7 +34,7 @@ class Values:
         if field.kind == "key" and _MANGLED.fullmatch(cell):
             cure = "Format the column as text, and fill it again"
             raise BadCell(f"a spreadsheet has turned it into {quoted(cell)}", cure)
-        return str(cell)
+        return normalize("NFC", cell) if field.kind == "label" else str(cell)
 
     def figure(self, field: Field, cell: str) -> Decimal | None:
         """In the column's own unit. None if it is no number."""

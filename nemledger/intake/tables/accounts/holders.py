@@ -82,9 +82,13 @@ def entries_of(table: Table) -> list[tuple[int, DirectoryEntry]]:
 
 
 def _name(row: Mapping[str, Any]) -> str | None:
-    """ "Customer #" is headed as a name is, and holds none."""
     name = row.get("customer_name") or " ".join(row[part] for part in ("first_name", "last_name") if part in row)
-    return name if any(map(str.isalpha, name)) else None
+    return _if_worded(name)
+
+
+def _if_worded(text: str) -> str | None:
+    """ "Customer #" and "Location #" are headed as a name and an address are, and hold only a number."""
+    return text if any(map(str.isalpha, text)) else None
 
 
 def _addresses(row: Mapping[str, Any]) -> tuple[Address | None, Address | None]:
@@ -104,7 +108,9 @@ def _address(parts: Mapping[str, str]) -> Address | None:
     if not parts:
         return None
     street = ", ".join(filter(None, (line.strip(" ,") for line in parts.get("address", "").splitlines())))
-    return Address(street or None, parts.get("city"), parts.get("state"), _zip(parts.get("zip")), parts.get("line2"))
+    return Address(
+        _if_worded(street), parts.get("city"), parts.get("state"), _zip(parts.get("zip")), parts.get("line2")
+    )
 
 
 def _zip(text: str | None) -> str | None:

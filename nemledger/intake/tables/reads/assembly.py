@@ -134,7 +134,9 @@ def _directions(sums: dict[str, Decimal], period: str | None) -> tuple[Decimal, 
         cure = "Give it, and 0 only if it was measured"
         if period:
             raise BadCell(f"the read has no {lacks} energy for {quoted(period)}", cure)
-        cure += f". If it was 0 wherever it is missing, give --default {lacks}_kwh=0"
+        # A home may send nothing for months. One that seems to have taken nothing was not read.
+        if lacks == "received":
+            cure += ". If it was 0 wherever it is missing, give --default received_kwh=0"
         raise BadCell(f"the read has no {lacks} energy", cure)
     return delivered, received
 

@@ -108,5 +108,8 @@ def _keep(table: Table, record: Record, piece: Piece, kept: dict[Any, Any], name
     if kept.setdefault(name, value) != value:
         where = "another column" if record.line == piece.line else f"line {piece.line}"
         message = f"account {quoted(record.values['account'])} has other figures for {piece.end} in {where}"
-        cure = "Keep the right one. Tell two meters apart with a meter column, or an exchange with a serial column"
+        cure = (
+            "Keep the right one. Tell directions apart with a register column, two meters with a meter column, "
+            "and an exchange with a serial column"
+        )
         table.fault(record.line, None, message, cure)

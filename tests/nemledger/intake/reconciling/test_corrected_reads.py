@@ -84,6 +84,21 @@ def test_usage_that_the_dials_cannot_follow_drops_them_with_a_warning(estimated)
     assert [read[2] for read in usage(estimated)] == [900, 100]
 
 
+def test_another_dial_in_the_latest_read_leaves_the_one_before_alone(estimated):
+    estimated.import_reads(typed(WIDE + f"007,{FEBRUARY},55000,55300,2100,2200"), correct=True)
+
+    assert delivered(estimated) == [(700, 10700), (300, 55300)]
+
+
+def test_two_estimates_in_a_row_are_corrected_together(estimated):
+    estimated.import_reads(typed(READINGS + "007,2024-04-01,11000,2300,actual"))
+
+    rows = "007,2024-02-01,10300,2100,actual\n007,2024-03-01,10650,2200,actual"
+    estimated.import_reads(typed(READINGS + rows), correct=True)
+
+    assert delivered(estimated) == [(300, 10300), (350, 10650), (350, 11000)]
+
+
 def test_another_dial_altogether_moves_no_neighbour(estimated):
     estimated.import_reads(typed(READINGS + "007,2024-04-01,11000,2300,actual"))
 
