@@ -1,7 +1,6 @@
 """What a file's corrected readings do to the stored reads that share them."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 
 from msgspec.structs import replace
 
@@ -12,7 +11,7 @@ from nemledger.intake.cells.cell import BadCell
 from nemledger.intake.reconciling.differences import differences
 from nemledger.intake.reconciling.identity import in_the_way
 from nemledger.intake.reconciling.readings import fitted, neighbours
-from tariffs.exact import figure
+from tariffs.exact import ZERO, figure
 from tariffs.usage import totals
 
 NumberedRead = tuple[int, MeterRead]
@@ -24,10 +23,11 @@ class SharedReadings:
     def __init__(self, account: CustomerGenerator, reads: Sequence[NumberedRead]) -> None:
         self.problems: list[Problem] = []
         self.warnings: list[str] = []
-        self.sums: list[str] = []
         self._stored = {read.id: read for read in account.reads}
+        # By id: the stored reads with the readings moved so far, and those of them that the file does not give.
         self._standing = dict(self._stored)
-        self._moved_by: dict[str, NumberedRead] = {}
+        self._followers: dict[str, NumberedRead] = {}
+        self._sharing: set[str] = set()
         pairs = [(line, read, in_the_way(read, account, account.reads)) for line, read in reads]
         self._restated = {old.id: read for _, read, olds in pairs for old in olds}
         self.reads: list[NumberedRead] = []
@@ -38,7 +38,8 @@ class SharedReadings:
                 except BadCell as bad:
                     self.problems.append(Problem(line=line or None, message=bad.message, cure=bad.cure))
             self.reads.append((line, read))
-        self._add_moved(account.account)
+        self.reads += self._followers.values()
+        self.sums = [self._sum(account.account)] if self._sharing else []
 
     def _correct(self, line: int, old: MeterRead, new: MeterRead) -> MeterRead:
         if not differences(old, new):
@@ -51,7 +52,7 @@ class SharedReadings:
         if pinned := next(filter(self._is_repeated, moved), None):
             message = f"the file's read from {pinned.start} to {pinned.end} keeps the reading that this row corrects"
             raise BadCell(message, "Correct that row too, or delete it: its read then follows by itself")
-        self._move(line, new, moved)
+        self._move(line, old, new, moved)
         return new
 
     def _from_usage(self, line: int, old: MeterRead, new: MeterRead) -> MeterRead:
@@ -67,7 +68,7 @@ class SharedReadings:
                 "which are dropped. If a reading was wrong, the next read's kWh are wrong too."
             )
             return new
-        self._move(line, kept, moved)
+        self._move(line, old, kept, moved)
         return kept
 
     def _is_another_dial(self, old: MeterRead, new: MeterRead) -> bool:
@@ -84,33 +85,33 @@ class SharedReadings:
         return read.id in self._restated and not differences(self._stored[read.id], self._restated[read.id])
 
     def _neighbours(self, old: MeterRead, new: MeterRead) -> list[MeterRead]:
-        """One that the file corrects, with dials of its own, speaks for itself."""
         near = [read for read in self._standing.values() if old.start == read.end or old.end == read.start]
-        with_dials = {read.id for read in near if read.id in self._restated and self._restated[read.id].dials}
-        free = [read for read in near if read.id not in with_dials or self._is_repeated(read)]
-        return list(neighbours(free, old, new))
+        return list(neighbours([read for read in near if not self._has_own_dials(read)], old, new))
 
-    def _move(self, line: int, cause: MeterRead, moved: list[MeterRead]) -> None:
+    def _has_own_dials(self, read: MeterRead) -> bool:
+        """Whether the file corrects this stored read with readings, which then speak for themselves."""
+        return read.id in self._restated and bool(self._restated[read.id].dials) and not self._is_repeated(read)
+
+    def _move(self, line: int, old: MeterRead, new: MeterRead, moved: list[MeterRead]) -> None:
         for read in moved:
-            self._standing[read.id], self._moved_by[read.id] = read, (line, cause)
+            self._standing[read.id] = read
+            if read.id not in self._restated:
+                self._followers[read.id] = (
+                    line,
+                    replace(read, id="", replaces=read.id, actor=new.actor, reason=new.reason),
+                )
+            self._sharing |= {old.id, read.id}
 
-    def _add_moved(self, account: str) -> None:
-        changes = [(self._stored[id], read) for id, read in self._restated.items()]
-        for id, (line, cause) in self._moved_by.items():
-            if id not in self._restated:
-                read = replace(self._standing[id], id="", replaces=id, actor=cause.actor, reason=cause.reason)
-                self.reads.append((line, read))
-                changes.append((self._stored[id], read))
-        if len(changes) > len(self._restated):
-            olds, news = zip(*changes, strict=True)
-            span = f"{min(read.start for read in olds)} to {max(read.end for read in olds)}"
-            self.sums.append(
-                f"the reads of account {quoted(account)} from {span}, which share a reading: together they had "
-                f"{_summed(olds)}, and have {_summed(news)}"
-            )
+    def _sum(self, account: str) -> str:
+        olds = [self._stored[id] for id in self._sharing]
+        news = [self._restated.get(id) or self._standing[id] for id in self._sharing]
+        span = f"{min(read.start for read in olds)} to {max(read.end for read in olds)}"
+        return (
+            f"the reads of account {quoted(account)} from {span} that share a reading: together they had "
+            f"{_summed(olds)}, and have {_summed(news)}"
+        )
 
 
 def _summed(reads: Sequence[MeterRead]) -> str:
-    once = {id(read): totals(read) for read in reads}.values()
-    delivered, received = (sum(column, Decimal(0)) for column in zip(*once, strict=True))
+    delivered, received = (sum(column, ZERO) for column in zip(*map(totals, reads), strict=True))
     return f"{figure(delivered)} kWh delivered and {figure(received)} received"
