@@ -3,7 +3,7 @@ import io
 import pytest
 
 from nemledger import Address, DirectoryEntry
-from tests.nemledger.intake.tables.office import refused, typed
+from tests.nemledger.intake.tables.office import open_office, refused, typed
 
 NEW = """
     Account,PTO date,Program,Rate,Class,kW,Technology,Customer Name,Service Address,City,State,Zip
@@ -23,14 +23,16 @@ def test_names_and_addresses_go_to_the_directory_and_not_to_the_log(office):
     assert b"Sample" not in log.getvalue()
 
 
-def test_no_name_is_kept_by_a_dry_run_a_refusal_or_an_account_set_aside(office):
-    table = NEW + "    B,2024-01-01,stockton,R,res,9,pv,Pat Sample,,,,"
+def test_no_name_is_kept_by_a_dry_run_a_refusal_or_an_account_set_aside(either_ledger):
+    office = open_office(either_ledger)
+    table = NEW + "    B,2024-01-01,stockton,R,res,9,pv,Pat Sample,,,,\n    X,2024-01-01,stockton,Q,res,1,pv,Al,,,,"
 
     assert office.import_accounts(typed(NEW), dry_run=True).directory_changes == 1
     refused(office.import_accounts, table)
     assert office.directory.entries(["N", "B"]) == {}
     office.import_accounts(typed(table), partial=True)
-    assert list(office.directory.entries(["N", "B"])) == ["N"]
+    assert list(office.directory.entries(["N", "B", "X"])) == ["N"]
+    assert office.audit().ok
 
 
 @pytest.mark.parametrize(
