@@ -29,6 +29,9 @@ def read_channels(source: Source, options: MeterOptions, notes: Notes) -> tuple[
 
 
 def _of_file(stream: IO[bytes], options: MeterOptions, notes: Notes) -> tuple[str, list[Channel]]:
+    stream.seek(0)
+    if not stream.read(1):
+        raise NotMeterData([Problem(message="the file is empty", cure="Download the usage again")])
     file = MeterFile(stream, options, notes)
     return next(layout for layout in LAYOUTS if layout.knows(file)).read(file)
 

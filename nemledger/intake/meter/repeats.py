@@ -19,7 +19,7 @@ def once_each(readings: Readings, zone: tzinfo, notes: Notes) -> Readings:
             f"{shown(readings.start[at], zone)} has {kwh(readings.energy[[at]]):f} kWh here, "
             f"and {kwh(readings.energy[[at - 1]]):f} kWh at {notes.place(readings, at - 1)}"
         )
-        cure = "Remove the wrong one"
+        cure = "If they are of two meters or directions, add a column that says which. If not, remove the wrong one"
         if readings.flags[at] & ON_CLOCK:
             cure += ". If the clocks went back then, name the file's zone with --timezone"
         raise notes.refusal(readings, at, message, cure)

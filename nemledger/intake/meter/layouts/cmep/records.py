@@ -26,7 +26,7 @@ class Record:
     """A line may stop early, and the fields that it lacks are empty."""
 
     def __init__(self, fields: list[str]) -> None:
-        fields = _without_ending(fields)
+        fields = _without_ending([field.removesuffix(".0") for field in fields])
         self._head, self._rest = (fields + [""] * _HEAD)[:_HEAD], fields[_HEAD:]
         self.meter = self._head[7] or self._head[5]
         self.purpose, self.commodity, self.unit = (field.upper() for field in self._head[8:11])
@@ -54,6 +54,9 @@ class Record:
             raise BadCell(f"the interval in field 13 is {quoted(interval)}, not MMDDHHMM", _AGAIN)
         months, days, hours, minutes = (int(interval.zfill(8)[at : at + 2]) for at in (0, 2, 4, 6))
         seconds, multiplier, end = days * DAY + hours * HOUR + minutes * 60, self.multiplier, None
+        if not self._rest:
+            # It shows that the meter has this direction, and that its energy is not known.
+            yield self.revision // 2 * 60, 60, "N", None
         for time, quality, value in zip_longest(self._rest[::3], self._rest[1::3], self._rest[2::3], fillvalue=""):
             if time:
                 end = _moment(time)

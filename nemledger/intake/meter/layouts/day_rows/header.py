@@ -51,7 +51,7 @@ def families_in(header: Sequence[str]) -> dict[str, list[Slot]]:
             words = [word for word in rest if word not in _COUNTING]
             if (slot := _slot(at, found, bool(repeats))) and (slot.is_clock or _name_energy_or_quality(words)):
                 families["Quality" if _QUALITY_WORDS.intersection(words) else " ".join(words)].append(slot)
-    found_runs = {name: slots for name, slots in families.items() if _is_a_run(slots)}
+    found_runs = {name: run for name, slots in families.items() for run in (slots, slots[::-1]) if _is_a_run(run)}
     if len(found_runs) == 1 and (beside := _qualities_beside(header, *found_runs.values())):
         found_runs["Quality"] = beside
     return found_runs

@@ -44,7 +44,8 @@ def not_electric_energy(service: str, fields: Fields) -> str | None:
     """What it is instead. `service` is the usage point's kind."""
     commodity = fields.get("commodity", "0")
     if commodity not in _ELECTRICITY or (commodity == "0" and service != "0"):
-        return "gas" if commodity == "7" or service == "1" else f"another commodity ({quoted(commodity)})"
+        other = f"commodity {quoted(commodity)}" if commodity != "0" else f"service {quoted(service)}"
+        return "gas" if commodity == "7" or service == "1" else f"another {other}"
     if fields.get("uom") != WATT_HOURS:
         return f"a unit other than watt-hours (uom {quoted(fields.get('uom', ''))})"
     if fields.get("flowDirection", "0") not in DIRECTIONS:

@@ -17,7 +17,8 @@ def described_by_itself(block: Block, line: int, options: MeterOptions) -> tuple
     if not (stated := said.get("unitOfMeasure") or options.unit):
         raise refusal("the readings have no unitOfMeasure", "If they are kWh, give --unit kWh", line=line)
     unit, meter = unit_in(header_words(stated.lower())) or stated, said.get("meterSerialNumber", "")
-    service = {"kind": _SERVICE_KINDS.get(said.get("serviceType", "ELECTRIC").upper(), ""), "meterSerialNumber": meter}
+    named = said.get("serviceType", "ELECTRIC")
+    service = {"kind": _SERVICE_KINDS.get(named.upper(), named), "meterSerialNumber": meter}
     kind = {
         "uom": WATT_HOURS if unit in ENERGY_UNITS else stated,
         "powerOfTenMultiplier": str(3 + ENERGY_UNITS.get(unit, 0)),

@@ -67,7 +67,7 @@ _PERIOD = re.compile(
     r"\b(?:(?:summer|winter) )?(?:(?:super ?off|off|on|mid|part|partial|semi|critical)? ?peak|shoulder"
     r"|(?:tou|tier|rate) ?[a-e1-6])\b(?: (?:summer|winter))?"
 )
-_FILLERS = word_set("total tou all electric electricity billed metered to from grid utility customer")
+_FILLERS = word_set("total tou all electric electricity billed metered to from grid utility customer k m hour hours")
 _PHRASES: dict[tuple[str, str], Direction] = {
     **DIRECTION_PHRASES,
     ("kwh", "in"): "delivered",

@@ -56,6 +56,10 @@ def test_a_missing_value_is_not_zero(home, damage):
     assert home.imports(file + cmep("KWH", ["1.5"] + [2] * 23, made="202406060000"), *DAY).appended == 1
 
 
+def test_a_direction_whose_record_has_no_readings_is_not_zero(home):
+    assert home.imports(IN + cmep("GKWH", []), *DAY).appended == 0
+
+
 def test_an_estimate_marks_its_read(home):
     assert home.would_store(IN.replace("R0", "E", 1) + OUT, *DAY)[0].quality == "estimated"
 

@@ -218,7 +218,8 @@ def test_a_doubt_warns_on_inspection_and_stops_an_import_until_it_is_settled(hom
 @pytest.mark.parametrize(
     ("file", "says"),
     [
-        ("", "no header row names a time and electric energy"),
+        ("", "the file is empty"),
+        ("Name,Address", "no header row names a time and electric energy"),
         ("Start,Usage (kWh)\n", "no rows of electric usage"),
         ("Date,Usage (therms)\n2024-06-03,1", "no electric energy by interval, only 1 reading of therms"),
         ("Date,Usage,Units\n2024-06-03,1,litres", "line 2, Units: 'litres' is not a unit"),
