@@ -8,6 +8,8 @@ from ledger.errors import quoted, refusal
 from nemledger.intake.cells.dates import DateOrder
 from nemledger.intake.cells.numbers import DecimalMark
 
+ROWS_TO_FIND_A_HEADER = 100
+
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
 
 

@@ -16,6 +16,7 @@ from ledger.errors import LedgerError, quoted, refusal
 from nemledger.intake.cells.cell import NumberCell
 from nemledger.intake.cells.numbers import FOREIGN_MONEY
 from nemledger.intake.grid.appearance import Appearance
+from nemledger.intake.grid.options import ROWS_TO_FIND_A_HEADER
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_PARTS = 2000
@@ -23,7 +24,6 @@ MAX_ROW_BYTES = 4 * 2**20
 # Everything but the worksheets is held in memory whole.
 MAX_PART_BYTES = 32 * 2**20
 
-_ROWS_TO_FIND_A_HEADER = 100
 _ROW_TAG = re.compile(rb"row[ >]")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 # Libraries that cannot calculate store 0 for each formula, and leave this request for whoever opens the file.
@@ -79,7 +79,7 @@ class Worksheet:
                 return matching[0]
             raise refusal(f"the workbook has no sheet {quoted(name)}", cure)
         tops = {
-            sheet.title: [list(map(_text, row)) for row in islice(_cells(sheet), _ROWS_TO_FIND_A_HEADER)]
+            sheet.title: [list(map(_text, row)) for row in islice(_cells(sheet), ROWS_TO_FIND_A_HEADER)]
             for sheet in sheets
         }
         hidden = [sheet.title for sheet in sheets if sheet.sheet_state != "visible"]

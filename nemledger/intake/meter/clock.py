@@ -9,7 +9,8 @@ import numpy as np
 
 from ledger.errors import quoted, refusal
 from nemledger.intake.cells.times import DAY, HOUR
-from nemledger.intake.meter.readings import BLANK, ON_CLOCK, Channel, Notes, Numbers, Readings, commonest
+from nemledger.intake.meter.notes import Notes
+from nemledger.intake.meter.readings import BLANK, ON_CLOCK, Channel, Numbers, Readings, commonest
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])([01]?[0-9])(?::?([0-5][0-9]))?", re.IGNORECASE)

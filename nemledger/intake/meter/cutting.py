@@ -16,7 +16,8 @@ from nemledger.intake.cells.times import DAY
 from nemledger.intake.meter.clock import local
 from nemledger.intake.meter.gaps import span, what_is_missing
 from nemledger.intake.meter.merging import Meter
-from nemledger.intake.meter.readings import ESTIMATED, NET, SHORTEST_DAY, WH_PLACES, Notes, Numbers, Readings, kwh
+from nemledger.intake.meter.notes import Notes
+from nemledger.intake.meter.readings import ESTIMATED, NET, SHORTEST_DAY, WH_PLACES, Numbers, Readings, kwh
 from nemledger.intake.meter.spacing import SHORTEST_MONTH
 from tariffs.calendar import add_months, local_midnight
 from tariffs.usage import Intervals, Register, Series, totals

@@ -9,7 +9,8 @@ from nemledger.intake.meter.clock import local
 from nemledger.intake.meter.gaps import what_is_missing
 from nemledger.intake.meter.inspection import UsagePoint
 from nemledger.intake.meter.merging import NET_ONLY, Meter
-from nemledger.intake.meter.readings import ESTIMATED, Notes, commonest, kwh
+from nemledger.intake.meter.notes import Notes
+from nemledger.intake.meter.readings import ESTIMATED, commonest, kwh
 
 
 def described(meter: Meter, zone: tzinfo, notes: Notes, *, is_alone: bool) -> UsagePoint:

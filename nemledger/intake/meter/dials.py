@@ -6,7 +6,8 @@ import numpy as np
 
 from nemledger.common.wording import counted
 from nemledger.intake.meter.clock import shown
-from nemledger.intake.meter.readings import KWH_PLACES, Notes, Readings, kwh
+from nemledger.intake.meter.notes import Notes
+from nemledger.intake.meter.readings import KWH_PLACES, Readings, kwh
 
 # A dial often shows only whole kWh, and each interval is rounded by itself.
 _ONE_KWH, _ONE_IN = 10**KWH_PLACES, 50

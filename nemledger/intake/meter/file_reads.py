@@ -13,10 +13,10 @@ from nemledger.accounts.replaying import load
 from nemledger.common.sources import Source
 from nemledger.intake.meter.account_reads import AccountReads, Numbered
 from nemledger.intake.meter.files import read_channels
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.meter.owners import Owners, had_meter
 from nemledger.intake.meter.points import chosen_points
-from nemledger.intake.meter.readings import Notes
 
 _DATES = "--read-dates"
 _NAMED = 5

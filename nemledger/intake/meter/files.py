@@ -13,8 +13,9 @@ from nemledger.intake.grid.archives import is_archive, members
 from nemledger.intake.grid.kinds import PDF, PICTURE, kind_of, size_limit
 from nemledger.intake.meter.layouts import LAYOUTS
 from nemledger.intake.meter.layouts.meter_file import MeterFile
+from nemledger.intake.meter.notes import Notes, NotMeterData
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import Channel, Notes, NotMeterData, refuse_if_too_many
+from nemledger.intake.meter.readings import Channel, refuse_if_too_many
 
 MAX_FILE_BYTES = 512 * 2**20
 

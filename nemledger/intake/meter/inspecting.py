@@ -9,9 +9,10 @@ from tariffs.exact import ZERO, exact, tidy
 @exact
 def inspect_meter(source: Source, options: MeterOptions | None = None) -> Inspection:
     """Read a path or a binary stream as `import_meter` would. Raises `Refused` if it cannot be totalled."""
-    from nemledger.intake.meter import describing, files, points, readings
+    from nemledger.intake.meter import describing, files, points
+    from nemledger.intake.meter.notes import Notes
 
-    options, notes = options or MeterOptions(), readings.Notes()
+    options, notes = options or MeterOptions(), Notes()
     format, channels = files.read_channels(source, options, notes)
     chosen = points.chosen_points(channels, options.usage_points)
     if any(channel.is_output for channel in channels):

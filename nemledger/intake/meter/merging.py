@@ -8,8 +8,9 @@ import numpy as np
 
 from nemledger.common.wording import counted
 from nemledger.intake.cells.words import DIRECTIONS
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.parts import series_of
-from nemledger.intake.meter.readings import NET, ROUNDING, Channel, Notes, Readings
+from nemledger.intake.meter.readings import NET, ROUNDING, Channel, Readings
 from nemledger.intake.meter.repeats import finest, once_each, touching
 
 DELIVERED_ONLY = (
@@ -33,6 +34,12 @@ class Meter:
     delivered: Readings
     received: Readings
     periods: Mapping[str, "Meter"] = field(default_factory=dict)
+    former_names: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> set[str]:
+        """Its own, and those of any meters that it was exchanged for."""
+        return {self.name, *self.former_names}
 
     @property
     def both(self) -> Readings:
@@ -50,18 +57,6 @@ def merged(name: str, channels: Sequence[Channel], zone: tzinfo, notes: Notes) -
         for period in dict.fromkeys(channel.period for channel in channels if channel.period)
     }
     return replace(_merged(name, channels, zone, notes), periods=periods)
-
-
-def as_production(meter: Meter, channels: Sequence[Channel], notes: Notes) -> Meter:
-    """A production meter's output is stored as received, whichever way a file with one direction counts it."""
-    drawn, output = meter.delivered, meter.received
-    if drawn.energy.sum() > output.energy.sum() and any(channel.direction == "received" for channel in channels):
-        notes.warn("The production meter has more energy delivered than received. Only what it received is output.")
-    elif drawn.energy.sum() > output.energy.sum():
-        notes.warn("The file has one direction, which was stored as the production meter's output.")
-        drawn, output = output, drawn
-    drawn = drawn if len(drawn) else output.but(energy=np.zeros_like(output.energy))
-    return Meter(meter.name, drawn.without(NET), output.without(NET))
 
 
 def _merged(name: str, channels: Sequence[Channel], zone: tzinfo, notes: Notes) -> Meter:

@@ -12,8 +12,9 @@ from ledger.errors import quoted, refusal
 from ledger.events import FacilityChanged, Interconnected, MeterRead
 from ledger.ports import Reader
 from ledger.records import account_stream
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.points import Points, listed
-from nemledger.intake.meter.readings import Notes
+from nemledger.intake.reconciling.identity import likeness
 
 _EVENTS_PER_STEP = 5000
 _CHECK = "Check that it is this account's, and void its reads if it is not"
@@ -49,7 +50,8 @@ class Owners:
         self._by_meter: dict[str, list[str]] = defaultdict(list)
         self._by_account: dict[str, list[str]] = defaultdict(list)
         for point, channels in points.items():
-            self._by_meter[_likeness(self._meter_of(point))].append(point)
+            if meter := self._meter_of(point):
+                self._by_meter[likeness(meter)].append(point)
             self._by_account[channels[0].account].append(point)
 
     def share_of(self, account: CustomerGenerator, meter: str | None, *, are_chosen: bool) -> Share:
@@ -100,7 +102,7 @@ class Owners:
             point: meter
             for service in account.services
             for meter in meters_on(service)
-            for point in self._by_meter.get(_likeness(meter), ())
+            for point in self._by_meter.get(likeness(meter), ())
             # A spreadsheet drops a number's zeros, but 00555 may be another meter than 555.
             if meter == self._meter_of(point) or self._meter_of(point) not in self._listing
         }
@@ -114,7 +116,7 @@ class Owners:
 
     def _another_account(self, account: CustomerGenerator, point: str) -> str | None:
         stated, own = self._points[point][0].account, account.account
-        if not is_name(stated) or _likeness(stated) == _likeness(own):
+        if not is_name(stated) or likeness(stated) == likeness(own):
             return None
         looks_like_ours = re.sub("[0-9]", "0", stated) == re.sub("[0-9]", "0", own)
         if looks_like_ours or self._ledger.stream_versions([account_stream(stated)]):
@@ -139,7 +141,7 @@ class Owners:
             for event in (record.event for record in records):
                 assert isinstance(event, (Interconnected, FacilityChanged))
                 for meter in meters_on(event):
-                    if _likeness(meter) in self._by_meter:
+                    if likeness(meter) in self._by_meter:
                         listing[meter].add(event.account)
             after = records[-1].position
         return listing
@@ -148,7 +150,3 @@ class Owners:
         """A point that is named after its account alone has none."""
         first = self._points[point][0]
         return first.meter or ("" if first.account or not first.point else point)
-
-
-def _likeness(name: str) -> str:
-    return name.casefold().lstrip("0") or name

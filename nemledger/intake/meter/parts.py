@@ -9,7 +9,8 @@ import numpy as np
 
 from nemledger.common.wording import counted
 from nemledger.intake.meter.dials import advances, compare_with_dials
-from nemledger.intake.meter.readings import BLANK, ROUNDING, SHORTEST_DAY, Channel, Notes, Numbers, Readings, kwh
+from nemledger.intake.meter.notes import Notes
+from nemledger.intake.meter.readings import BLANK, ROUNDING, SHORTEST_DAY, Channel, Numbers, Readings, kwh
 from nemledger.intake.meter.repeats import finest, once_each
 
 _SEASONAL = re.compile("summer|winter", re.IGNORECASE)

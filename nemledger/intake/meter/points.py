@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, tzinfo
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,8 +11,9 @@ from ledger.errors import Refused, quoted, refusal
 from nemledger.intake.cells.times import HOUR
 from nemledger.intake.meter.clock import in_true_time, local, zone_named
 from nemledger.intake.meter.merging import Meter, merged
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import POWER, Channel, Notes, Readings
+from nemledger.intake.meter.readings import POWER, Channel, Readings
 
 Points = dict[str, list[Channel]]
 
@@ -78,15 +78,6 @@ def meters_in_any_zone(points: Points, options: MeterOptions, notes: Notes) -> t
         notes.doubts += [problem for refused in refusals[:1] for problem in refused.problems]
         return meters, zone_named(timezone)
     raise refusals[0]
-
-
-def in_succession(meters: Sequence[Meter]) -> Meter | None:
-    """Meters that never run at the same time, as when one was exchanged for the next, make one."""
-    ordered = sorted(meters, key=lambda meter: int(meter.both.start.min()))
-    if any(earlier.both.end.max() > later.both.start.min() for earlier, later in pairwise(ordered)):
-        return None
-    delivered, received = [meter.delivered for meter in ordered], [meter.received for meter in ordered]
-    return Meter(ordered[-1].name, Readings.joined(delivered), Readings.joined(received))
 
 
 def standard_offset(moment: int, zone: tzinfo) -> int:

@@ -6,7 +6,8 @@ import numpy as np
 
 from nemledger.common.wording import counted
 from nemledger.intake.meter.clock import shown
-from nemledger.intake.meter.readings import BLANK, ESTIMATED, ON_CLOCK, Mask, Notes, Numbers, Readings, kwh
+from nemledger.intake.meter.notes import Notes
+from nemledger.intake.meter.readings import BLANK, ESTIMATED, ON_CLOCK, Mask, Numbers, Readings, kwh
 
 
 def once_each(readings: Readings, zone: tzinfo, notes: Notes) -> Readings:

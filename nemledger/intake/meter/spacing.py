@@ -3,8 +3,9 @@
 import numpy as np
 
 from nemledger.intake.cells.times import DAY, HOUR
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import SHORTEST_DAY, Notes, Numbers, Readings, commonest
+from nemledger.intake.meter.readings import SHORTEST_DAY, Numbers, Readings, commonest
 
 SHORTEST_MONTH, LONGEST_MONTH = 25 * DAY, 36 * DAY
 _FEWEST_LIKE_A_METER = 12

@@ -11,8 +11,6 @@ from nemledger.intake.grid.sheets import Row
 from nemledger.intake.tables.fields import SIDE, Field, Layout
 from nemledger.intake.tables.options import ColumnOptions
 
-ROWS_TO_FIND_A_HEADER = 100
-
 _UNITS = ENERGY_UNITS | POWER_UNITS
 _OTHER_UNIT = re.compile(r"\b[mg]?wh\b|thousands", re.IGNORECASE)
 _FOR_PEOPLE = re.compile(

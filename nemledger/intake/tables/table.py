@@ -12,13 +12,13 @@ from nemledger.intake.cells.cell import Ambiguous, BadCell, shown
 from nemledger.intake.cells.dates import DateReader
 from nemledger.intake.cells.numbers import NumberReader
 from nemledger.intake.cells.spills import spills
-from nemledger.intake.grid.options import TextOptions
+from nemledger.intake.grid.options import ROWS_TO_FIND_A_HEADER, TextOptions
 from nemledger.intake.grid.sheets import Row, Sheet
 from nemledger.intake.reconciling.rejects import as_typed
 from nemledger.intake.tables.body import data_and_totals, slipped, wrong_totals
 from nemledger.intake.tables.faults import Faults
 from nemledger.intake.tables.fields import Field, Layout
-from nemledger.intake.tables.header import ROWS_TO_FIND_A_HEADER, Headings, with_units
+from nemledger.intake.tables.header import Headings, with_units
 from nemledger.intake.tables.options import ColumnOptions
 from nemledger.intake.tables.values import Values, of_default
 

@@ -2,8 +2,9 @@
 
 from typing import IO, Protocol
 
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import Channel, Notes
+from nemledger.intake.meter.readings import Channel
 
 
 class MeterFile:

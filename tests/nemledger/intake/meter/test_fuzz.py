@@ -11,8 +11,22 @@ from hypothesis import strategies as st
 
 from nemledger import Refused
 from tariffs.usage import totals
+from tests.nemledger.intake.meter.layouts.test_day_rows import HOURS, wide
+from tests.nemledger.intake.meter.layouts.test_green_button import duke
 from tests.nemledger.intake.meter.layouts.test_interval_rows import SAVED
-from tests.nemledger.intake.meter.samples import channel, feed, hourly, inspected, kwh, table, times, zipped
+from tests.nemledger.intake.meter.layouts.test_units_and_parts import BILLS, blocks
+from tests.nemledger.intake.meter.samples import (
+    channel,
+    cmep,
+    entry,
+    feed,
+    hourly,
+    inspected,
+    kwh,
+    table,
+    times,
+    zipped,
+)
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "25"))
 XML = feed(channel(hourly("2024-06-03", range(48))), channel(hourly("2024-06-03", [5] * 48), "2", flowDirection=19))
@@ -23,6 +37,11 @@ SEEDS = {
     "zip": zipped({"a.xml": XML, "b.txt": "Notes"}),
     "fall": table(times("2024-11-02", "2024-11-05")),
     "months": "Start date,End date,Usage (kWh)\n2024-01-15,2024-02-13,500\n2024-02-14,2024-03-14,-20\n",
+    "cmep": cmep("KWH", range(48), stamped=False) + cmep("GKWHREG", range(49), after=-1, multiplier="40"),
+    "a row a day": wide([*HOURS, "HE25"], ["2024-06-03", *"1" * 24], ["2024-06-04", *"2" * 24]),
+    "blocks": blocks([0, -3, -1], [2, 1, 1], [2, -2, 0]),
+    "periods": BILLS + "2024-03-12,30,110,90,200,7\n2024-04-11,30,1,2,3,7\n",
+    "duke xml": entry(duke(*["ACTUAL"] * 4)),
     "days": "Date,kWh\n2024-06-03,5\n2024-06-04,4\n2024-06-05,6\n",
 }
 PIECES = [

@@ -77,6 +77,14 @@ def test_a_meter_that_moved_is_each_accounts_for_its_own_days(ledger):
     assert imported(ledger, file, dates=(DAY[0], "2024-06-05"))[0] == {}
 
 
+def test_an_exchanged_meter_gives_one_read_and_two_that_run_together_never_do(ledger):
+    exchange = {"type": "FacilityChanged", "id": "x", "account": "A", "date": DAY[1], "capacity_kw": "3"}
+    town(ledger, exchange | {"meters": ["M2"]}, A=["M1"], B=["M3", "M4"])
+    file = day_of("M1") + day_of("M2", 2, after=24) + day_of("M3") + day_of("M4", after=24)
+
+    assert imported(ledger, file, dates=(DAY[0], "2024-06-05"))[0] == {("A", "M1", 3): 3}
+
+
 def test_a_meter_that_two_accounts_list_is_billed_to_neither(ledger):
     town(ledger, A=["M1"], B=["M1"])
 

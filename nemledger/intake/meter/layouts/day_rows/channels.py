@@ -12,6 +12,7 @@ from ledger.errors import Refused, quoted, refusal
 from nemledger.intake.cells.cell import BadCell, shown
 from nemledger.intake.cells.dates import DateReader
 from nemledger.intake.cells.times import DAY, HOUR, looks_like_a_time, parts
+from nemledger.intake.grid.options import ROWS_TO_FIND_A_HEADER
 from nemledger.intake.grid.sheets import Row, Sheet
 from nemledger.intake.meter.clock import zone_named
 from nemledger.intake.meter.layouts.day_rows.header import Day, day_of, families_in
@@ -22,7 +23,6 @@ from nemledger.intake.meter.layouts.meter_file import MeterFile
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.meter.readings import YEARS, Channel
 
-_ROWS_TO_FIND_A_HEADER = 100
 _LABELS = ("account", "meter", "kind", "unit", "quality", "zone", "multiplier")
 _ZERO = re.compile(r"-?0*[.,]?0*")
 
@@ -31,7 +31,7 @@ def knows(file: MeterFile) -> bool:
     """Naming one of its other columns as the energy, such as the day's total, makes it a row for each interval."""
     try:
         with Sheet(file.stream, file.options, _is_header) as sheet:
-            header = next((cells for _, cells in islice(sheet, _ROWS_TO_FIND_A_HEADER) if _is_header(cells)), None)
+            header = next((cells for _, cells in islice(sheet, ROWS_TO_FIND_A_HEADER) if _is_header(cells)), None)
     except Refused:
         return False
     if header is None:

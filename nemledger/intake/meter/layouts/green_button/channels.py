@@ -17,16 +17,8 @@ from nemledger.intake.meter.layouts.green_button.duke import described_by_itself
 from nemledger.intake.meter.layouts.green_button.espi import AGAIN, HAS_QUALITY, Feed, Resource, parse_feed
 from nemledger.intake.meter.layouts.green_button.links import Links
 from nemledger.intake.meter.layouts.meter_file import MeterFile
-from nemledger.intake.meter.readings import (
-    ESTIMATED,
-    NET,
-    ON_CLOCK,
-    Channel,
-    Notes,
-    NotMeterData,
-    Readings,
-    refuse_if_too_many,
-)
+from nemledger.intake.meter.notes import Notes, NotMeterData
+from nemledger.intake.meter.readings import ESTIMATED, NET, ON_CLOCK, Channel, Readings, refuse_if_too_many
 from nemledger.intake.meter.spacing import with_lengths
 
 _FOR_A_BROWSER = re.compile(rb"<(?:!doctype +)?(?:html|xsl:stylesheet)", re.IGNORECASE)

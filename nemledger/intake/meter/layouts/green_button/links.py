@@ -6,7 +6,7 @@ from collections import defaultdict
 from ledger.errors import refusal
 from nemledger.intake.meter.layouts.green_button.codes import is_register
 from nemledger.intake.meter.layouts.green_button.espi import AGAIN, Feed, Resource
-from nemledger.intake.meter.readings import Notes
+from nemledger.intake.meter.notes import Notes
 
 _MEANING = ("uom", "powerOfTenMultiplier", "flowDirection", "commodity")
 

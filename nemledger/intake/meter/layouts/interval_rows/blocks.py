@@ -6,7 +6,8 @@ from itertools import permutations
 import numpy as np
 
 from nemledger.intake.cells.words import Direction
-from nemledger.intake.meter.readings import BLANK, NET, ROUNDING, Notes, Readings, commonest
+from nemledger.intake.meter.notes import Notes
+from nemledger.intake.meter.readings import BLANK, NET, ROUNDING, Readings, commonest
 
 _Named = dict[Direction, Readings]
 

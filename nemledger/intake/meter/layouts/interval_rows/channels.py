@@ -20,11 +20,13 @@ from nemledger.intake.meter.layouts.interval_rows.figures import FigureReader
 from nemledger.intake.meter.layouts.interval_rows.header import could_be_header
 from nemledger.intake.meter.layouts.interval_rows.labels import DIRECTION_CURE, Label, label_of
 from nemledger.intake.meter.layouts.interval_rows.row_directions import directions_of, with_signs_joined
-from nemledger.intake.meter.layouts.interval_rows.sections import Lexicon, Scan, Section
+from nemledger.intake.meter.layouts.interval_rows.scan import Scan
+from nemledger.intake.meter.layouts.interval_rows.sections import Lexicon, Section
 from nemledger.intake.meter.layouts.interval_rows.stamps import StampReader, Stamps
 from nemledger.intake.meter.layouts.meter_file import MeterFile
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import BLANK, NET, ON_CLOCK, Channel, Notes, Readings, refuse_if_too_many
+from nemledger.intake.meter.readings import BLANK, NET, ON_CLOCK, Channel, Readings, refuse_if_too_many
 from nemledger.intake.meter.spacing import with_lengths
 
 _ZONES_IN_HEADERS = (OFFSETS.keys() | {"pt", "mt", "ct", "et", "pacific", "mountain", "central", "eastern"}) - {"z"}

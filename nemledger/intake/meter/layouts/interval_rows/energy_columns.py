@@ -7,7 +7,7 @@ from ledger.errors import quoted, refusal
 from nemledger.intake.cells.words import DIRECTIONS, ENERGY_UNITS, OTHER_UNITS, POWER_UNITS, Direction
 from nemledger.intake.meter.layouts.interval_rows import vocabulary as say
 from nemledger.intake.meter.layouts.interval_rows.columns import Column
-from nemledger.intake.meter.readings import Notes
+from nemledger.intake.meter.notes import Notes
 
 NAME_THEM = (
     "Name the meter's two directions with --delivered-column and --received-column, "

@@ -10,9 +10,11 @@ from nemledger.intake.cells.numbers import NumberReader, split_suffix
 from nemledger.intake.cells.words import ENERGY_UNITS, POWER_UNITS
 from nemledger.intake.meter.layouts.interval_rows import vocabulary as say
 from nemledger.intake.meter.layouts.interval_rows.columns import Column
-from nemledger.intake.meter.layouts.interval_rows.sections import Codes, Scan, Section
+from nemledger.intake.meter.layouts.interval_rows.scan import Scan
+from nemledger.intake.meter.layouts.interval_rows.sections import Codes, Section
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import BLANK, KWH_PLACES, POWER, Notes, Numbers, Readings, units
+from nemledger.intake.meter.readings import BLANK, KWH_PLACES, POWER, Numbers, Readings, units
 
 NO_FIGURE = frozenset({"", "-", "--", "–", "—", "n/a", "#n/a", "na", "nan", "null", "none", "missing", "no data"})
 

@@ -9,8 +9,8 @@ from nemledger.intake.cells.words import DIRECTIONS, ENERGY_UNITS, Direction
 from nemledger.intake.meter.layouts.interval_rows import vocabulary as say
 from nemledger.intake.meter.layouts.interval_rows.columns import LONGEST_HEADER, Column, column_named
 from nemledger.intake.meter.layouts.interval_rows.energy_columns import energy_columns, unit_columns
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import Notes
 
 _IS_DATA = re.compile(r"[0-9]+[-/.:][0-9]+[-/.:][0-9]")
 

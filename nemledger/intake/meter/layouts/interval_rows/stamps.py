@@ -13,9 +13,11 @@ from nemledger.intake.cells.dates import DateReader
 from nemledger.intake.cells.times import DAY, HOUR
 from nemledger.intake.meter.layouts.interval_rows import vocabulary
 from nemledger.intake.meter.layouts.interval_rows.columns import Column
-from nemledger.intake.meter.layouts.interval_rows.sections import Codes, Scan, Section
+from nemledger.intake.meter.layouts.interval_rows.scan import Scan
+from nemledger.intake.meter.layouts.interval_rows.sections import Codes, Section
+from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.options import MeterOptions
-from nemledger.intake.meter.readings import YEARS, Mask, Notes, Numbers, commonest
+from nemledger.intake.meter.readings import YEARS, Mask, Numbers, commonest
 from nemledger.intake.meter.spacing import SHORTEST_MONTH
 
 _EPOCH = date(1970, 1, 1).toordinal()
