@@ -57,13 +57,17 @@ def names_in(line: bytes) -> set[str]:
     return {str(fields[key]) for key in ("id", keys.get(str(fields.get("type")))) if key in fields}
 
 
+def is_odd_number(sent: object, read: object) -> bool:
+    """One that only Python can read, such as "1_0", is likelier to be a slip."""
+    return isinstance(read, Decimal) and isinstance(sent, str) and ("_" in sent or not sent.strip().isascii())
+
+
 def odd_numbers(line: bytes, event: object) -> list[Problem]:
-    """Numbers that only Python can read, which are likelier to be slips."""
     return list(_odd_numbers(_loads(line), event, ""))
 
 
 def _odd_numbers(sent: Any, read: Any, field: str) -> Iterator[Problem]:
-    if isinstance(read, Decimal) and isinstance(sent, str) and ("_" in sent or not sent.strip().isascii()):
+    if is_odd_number(sent, read):
         yield Problem(field=field, message=f"{quoted(sent)} is not a number", cure=_PLAIN_DECIMAL)
     elif isinstance(sent, dict):
         for key, inner in sent.items():

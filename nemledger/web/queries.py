@@ -1,5 +1,6 @@
 """Read a query string into a struct. Whatever is unknown or repeated is refused, so a typo never passes."""
 
+from contextlib import suppress
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 from urllib.parse import parse_qsl
@@ -8,6 +9,7 @@ import msgspec
 from msgspec import inspect
 
 from ledger.admission.checks.values import Faults
+from ledger.admission.diagnosis import is_odd_number
 from ledger.errors import NotFound, Refused, quoted, refusal, suggestion
 from ledger.storage.application import Store
 from nemledger.accounts.moments import position
@@ -77,10 +79,10 @@ def _by_name(raw: bytes) -> dict[str, list[str]]:
 
 
 def _converted(name: str, text: str, kind: Any, faults: Faults) -> Any:
-    try:
-        return msgspec.convert(text, kind, strict=False)
-    except (msgspec.ValidationError, ArithmeticError):
-        return faults.add(name, f"{quoted(text)} is not a valid value", _cure(text, kind))
+    with suppress(msgspec.ValidationError, ArithmeticError):
+        if not is_odd_number(text, value := msgspec.convert(text, kind, strict=False)):
+            return value
+    return faults.add(name, f"{quoted(text)} is not a valid value", _cure(text, kind))
 
 
 def _cure(text: str, kind: Any) -> str:

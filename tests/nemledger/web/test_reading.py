@@ -120,6 +120,7 @@ def test_the_feed_hands_over_a_revised_bill(get, home, corrected):
         ("events?type=BillIsued", "type", "Did you mean 'BillIssued'"),
         ("accounts?status=open", "status", "The choices are active"),
         ("accounts?min_balance=NaN", "min_balance", ""),
+        ("accounts?min_balance=1_0", "min_balance", "plain decimal"),
         ("accounts?true_up_by=null", "true_up_by", "YYYY-MM-DD"),
         ("accounts?outdated=maybe", "outdated", "true or false"),
         pytest.param("events?" + "type=Voided&" * 1001, None, "Split", id="too many"),

@@ -90,7 +90,9 @@ class _Days:
         self._labels = [column for column in others if column.role in _LABELS]
         self._date = _date_column(others, options).index
         names = (name if name == "Quality" else f"Usage {name}".strip() for name in self._days)
-        self.header = ["Date", "Start time", "Minutes", *(column.header for column in self._labels), *names]
+        # Columns headed from 00:00 are starts, unless the user knows better.
+        stamp = "End time" if options.stamps == "end" and self._day.is_from_zero else "Start time"
+        self.header = ["Date", stamp, "Minutes", *(column.header for column in self._labels), *names]
 
     def is_data(self, cells: list[str]) -> bool:
         return len(cells) > self._date and looks_like_a_time(shown(cells[self._date]))

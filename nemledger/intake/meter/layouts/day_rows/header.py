@@ -39,6 +39,7 @@ class Day(NamedTuple):
     usual: list[int]
     extra: list[int]
     long: list[int]
+    is_from_zero: bool
 
 
 def families_in(header: Sequence[str]) -> dict[str, list[Slot]]:
@@ -74,7 +75,7 @@ def day_of(slots: Sequence[Slot]) -> Day:
         message = f"{len(slots)} columns look like the intervals of a day, and do not run from midnight to midnight"
         raise BadCell(message, "Give every interval of the day a column, in order, or give each interval a row")
     long = [*usual[: 2 * per_hour], *repeats, *usual[2 * per_hour :], *late]
-    return Day(HOUR // per_hour, usual, repeats + late, long)
+    return Day(HOUR // per_hour, usual, repeats + late, long, 0 in firsts)
 
 
 def _make_a_day(marks: list[int], per_hour: int, are_clocks: bool) -> bool:

@@ -45,22 +45,23 @@ def unit_columns(columns: Sequence[Column], energy: Collection[Column]) -> dict[
     units = [column for column in columns if column.role == "unit"]
     measured = [c for c in columns if c in energy or c.role == "energy" or c.has(say.MEASURED_BESIDE)]
     measured = [column for column in measured if column not in units]
-    owners = {unit: _owners(unit, measured, is_alone=len(units) == 1) for unit in units}
+    owners = {unit: _owners(unit, units, measured) for unit in units}
     # The unit that fewest columns share is the most surely their own.
     by_reach = sorted(units, key=lambda unit: len(owners[unit]), reverse=True)
     return {owner: unit for unit in by_reach for owner in owners[unit] if owner in energy}
 
 
-def _owners(unit: Column, measured: Sequence[Column], *, is_alone: bool) -> list[Column]:
+def _owners(unit: Column, units: Sequence[Column], measured: Sequence[Column]) -> list[Column]:
     """By the words that their headers share, or else by where they stand."""
     words = set(unit.words) - say.UNIT_NAMES - {"of", "measure"}
     alike = [column for column in measured if column.is_power == unit.is_power]
     named = [c for c in alike if words and (words <= set(c.words) or (c.direction and c.direction == unit.direction))]
     if named or (unit.is_power and alike):
         return named or alike
-    nearest = min(measured, key=lambda column: (column.index > unit.index, abs(column.index - unit.index)))
+    leads = units[0].index < measured[0].index
+    nearest = min(measured, key=lambda c: ((c.index > unit.index) != leads, abs(c.index - unit.index)))
     is_anothers = nearest.index == unit.index - 1 and not nearest.unit and nearest.has(say.POWER | say.MEASURED_BESIDE)
-    return list(measured) if is_alone and not is_anothers else [nearest]
+    return list(measured) if len(units) == 1 and not is_anothers else [nearest]
 
 
 def _of(direction: Direction | None, candidates: Sequence[Column], line: int) -> list[Column]:

@@ -59,6 +59,8 @@ def label_of(key: Sequence[Any], columns: Sequence[Column]) -> Label:
     titles, cells = dict(key[0]), list(zip(columns, key[1:], strict=True))
     said = titles | {column.role: cell.strip() for column, cell in cells if cell}
     marks = [_mark(column, cell) for column, cell in cells if column.role == "kind"]
+    # Such as "kWh Rec".
+    marks += [cell.lower() for c, cell in cells if c.role == "unit" and say.direction_in(header_words(cell))[1]]
     kinds = header_words(" ".join([titles.get("kind", ""), *marks]))
     units = {column.index: _unit(cell) for column, cell in cells if column.role == "unit" and cell.strip()}
     unit = unit_in(header_words(titles.get("unit", ""))) or unit_in(kinds)

@@ -1,8 +1,10 @@
 """Work out when each row of a table starts and how long it lasts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -54,9 +56,7 @@ class StampReader:
         if end is not None:
             seconds = self._until(section, start, end, moment)
         elif column := section.layout.length:
-            seconds = section.resolved(
-                section.figures(column), list(self._figures), lambda c: times.length_of(c, column.words), column
-            )
+            seconds = section.resolved(section.figures(column), list(self._figures), partial(_length, column), column)
         if end is None and self._are_months(start):
             months = moment.astype("M8[s]").astype("M8[M]")
             seconds = (months + 1).astype("M8[s]").astype(np.int64) - moment
@@ -151,6 +151,11 @@ class StampReader:
         if step >= SHORTEST_MONTH and not cells.column.has(("month",)):
             self._notes.doubt("each row has one date, which may be its first day or its read date", _WHICH_END, line)
         return False
+
+
+def _length(column: Column, cell: str) -> int:
+    """A count of days is only a help, since the dates tell as much."""
+    return 0 if column.is_days and not re.fullmatch(r"[0-9]{1,2}(\.0*)?", cell) else times.length_of(cell, column.words)
 
 
 def _starts_and_ends(section: Section) -> tuple[_Cells, _Cells | None]:

@@ -53,7 +53,9 @@ def test_directions_come_from_rows_or_from_runs_of_columns():
         [f"{way} {hour}" for way in ("Import", "Export") for hour in clocks(60)], [DAY[0], *"2" * 24, *"1" * 24]
     )
 
-    assert totals(rows) == totals(runs) == ("48", "24")
+    units = wide(HOURS, [DAY[0], "KWH DEL", *"2" * 24], [DAY[0], "KWH REC", *"1" * 24], lead="Date,UOM")
+
+    assert totals(rows) == totals(units) == totals(runs) == ("48", "24")
 
 
 @pytest.mark.parametrize("quality", ["Quality", "Q{}"])
@@ -87,6 +89,13 @@ def test_a_workbooks_times_are_headers_too():
 )
 def test_days_when_the_clocks_change(home, headers, figures, day, expected):
     assert home.delivered_wh(wide(headers, [day[0], *figures]), *day) == [1000 * int(each) for each in expected]
+
+
+@pytest.mark.parametrize(("headers", "opens"), [(clocks(60), "2024-06-02 23:00"), (HOURS, "2024-06-03 00:00")])
+def test_the_user_may_say_that_the_times_are_ends(headers, opens):
+    point = inspected(wide(headers, [DAY[0], *"1" * 24]), stamps="end").usage_points[0]
+
+    assert (f"{point.start:%F %R}", point.missing_minutes) == (opens, 0)
 
 
 def test_a_blank_is_missing(home):

@@ -24,6 +24,7 @@ def quarters(header, cells):
         ("Usage,Usage Unit,Peak Demand,Demand Unit", "2,KWH,8,KW", ("8", "0")),
         ("Demand,Demand UOM,Consumption,UOM", "8,kW,2000,Wh", ("8", "0")),
         ("Usage,Unit,Demand,Unit", "2000,Wh,8,kW", ("8", "0")),
+        ("Unit,Usage,Unit,Demand", "Wh,2000,kW,8", ("8", "0")),
         ("Usage,Demand,Demand Unit", "2,8,kW", ("8", "0")),
         ("Usage,Unit,Temperature,Unit", "2,kWh,61,F", ("8", "0")),
         ("Usage,Usage Unit,Reactive,Reactive Unit", "2,kWh,8,kVArh", ("8", "0")),
