@@ -1,13 +1,14 @@
 """An account as its bills have it, and where those fall short of its events."""
 
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, timedelta
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.events import BillEvent, BillIssued, BroughtForward, MoneyEvent
 from ledger.ports import Reader
 from ledger.rate_book import RateBook
-from ledger.records import Recorded, to_microseconds
+from ledger.records import Recorded
+from nemledger.accounts.moments import position
 from nemledger.reports.model import Query, ReportFlag
 from projections.bills.issued import Balance, balance_of, latest_revisions
 from projections.bills.postings import postings
@@ -27,7 +28,7 @@ def period_accounts(ledger: Reader, query: Query, after: int | None = None) -> I
 
 def position_before(ledger: Reader, day: date | None) -> int:
     """The last that was recorded before a day began in UTC."""
-    return ledger.position_at(to_microseconds(datetime.combine(day, time.min, UTC)) - 1) if day else 0
+    return position(ledger, day - timedelta(1)) if day else 0
 
 
 def flagged_accounts(ledger: Reader, query: Query) -> Iterator[tuple[CustomerGenerator, list[ReportFlag]]]:

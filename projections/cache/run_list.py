@@ -29,21 +29,18 @@ def find(store: Store, id: int) -> Run | None:
 
 
 def catch_up(store: Store) -> None:
-    """The log is read without the lock, so a row never gives way to one from an earlier position."""
-    if unsaved := _unsaved(store):
-        statement = store.database.upsert(runs)
-        newer = {"position": statement.excluded.position, "summary": statement.excluded.summary}
-        is_newer = runs.c.position < statement.excluded.position
-        statement = statement.on_conflict_do_update(index_elements=["run"], set_=newer, where=is_newer)
-        rows = [{"run": id, "position": run.position, "summary": _encode(run)} for id, run in unsaved.items()]
-        with store.database.writing() as connection:
-            connection.execute(statement, rows)
+    _save(store, _unsaved(store))
 
 
-def reset(store: Store) -> None:
+@exact
+def rebuild(store: Store) -> None:
+    """The table is never seen empty, for a run that saved its own row then would hide all those before it."""
+    found = tally(written(store, 0))
     with store.database.writing() as connection:
         runs.create(connection, checkfirst=True)
         connection.execute(delete(runs))
+        _save(store, found)
+        catch_up(store)
 
 
 def written(store: Store, after: int, through: int | None = None) -> Iterator[Recorded]:
@@ -73,3 +70,15 @@ def _unsaved(store: Store) -> dict[int, Run]:
 
 def _one(store: Store, id: int) -> Run | None:
     return next(iter(stored(store, select(runs).where(runs.c.run == id))), None)
+
+
+def _save(store: Store, found: dict[int, Run]) -> None:
+    """The log was read without the lock, so a row never gives way to one from an earlier position."""
+    if found:
+        statement = store.database.upsert(runs)
+        newer = {"position": statement.excluded.position, "summary": statement.excluded.summary}
+        is_newer = runs.c.position < statement.excluded.position
+        statement = statement.on_conflict_do_update(index_elements=["run"], set_=newer, where=is_newer)
+        rows = [{"run": id, "position": run.position, "summary": _encode(run)} for id, run in found.items()]
+        with store.database.writing() as connection:
+            connection.execute(statement, rows)

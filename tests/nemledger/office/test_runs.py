@@ -7,6 +7,7 @@ import pytest
 
 from nemledger import Damaged, Ledger, NotFound, Refused
 from nemledger.office import billing
+from projections.cache import run_list
 from tests.formats import stored
 from tests.office import Customer, money
 from tests.support import interconnected, rate_book, read
@@ -81,6 +82,23 @@ def test_a_run_that_is_stopped_midway_has_what_it_stored(ledger, one_account_at_
     assert listed(ledger) == [(9, "ann", 1, "30.00")]
     ledger.bill(recorded_by="ann")
     assert listed(ledger) == [(9, "ann", 1, "30.00"), (10, "ann", 2, "60.00")]
+
+
+def test_a_run_that_is_made_during_a_rebuild_is_listed(ledger, monkeypatch):
+    open_accounts(ledger)
+    ledger.bill(["A"], recorded_by="ann")
+    tally = run_list.tally
+
+    def overtaken(*arguments):
+        monkeypatch.undo()
+        found = tally(*arguments)
+        ledger.bill(recorded_by="bob")
+        return found
+
+    monkeypatch.setattr(run_list, "tally", overtaken)
+    ledger.rebuild()
+
+    assert [(run.run, run.bills) for run in run_list.stored(ledger)] == [(9, 1), (10, 2)]
 
 
 def test_runs_move_with_an_exported_log(town, tmp_path):

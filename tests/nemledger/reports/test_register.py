@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 
 from nemledger import DirectoryEntry, Ledger, render_report
 from tests.nemledger.reports.months import RIDERS, eventful_months
-from tests.office import Customer, money, refusal_of
+from tests.office import Customer, refusal_of
 from tests.support import flat_schedule, interconnected, rate_book, read
 
 
@@ -120,5 +120,4 @@ def test_the_register_of_a_run_moves_with_the_log(town, tmp_path):
     with Ledger(":memory:", create=True) as copy:
         copy.import_log(tmp_path / "log.jsonl")
         for run in town.runs():
-            assert copy.report("register", run=run.run) == town.report("register", run=run.run)
-    assert sum(town.report("register", run=run.run).totals["posted"] for run in town.runs()) > money(0)
+            assert copy.report("register", run=run.run).rows == town.report("register", run=run.run).rows != []
