@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from decimal import ROUND_HALF_UP, Decimal
+from itertools import islice
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
@@ -22,6 +23,7 @@ _LABELS: dict[Factor, str] = {
     "true_up": "True-up",
 }
 _BASES = {"last_year": "the same month last year", "last_bill": "the last bill"}
+_PRICES_NAMED = 4
 _ROUGH = "Neither rate can price the other bill's read, so this holds the change in days, use and exports too."
 _DEFERRED = "Energy is deferred to the true-up, so use and exports show there."
 
@@ -101,6 +103,16 @@ def _price_changes(old: Step, new: Step) -> Iterator[str]:
     was, now = ([*dict.fromkeys(each.season.name for each in step.span.segments)] for step in (old, new))
     if was != now and all(was + now):
         yield f"The season is {listed(now)}, and was {listed(was)}"
+    yield from islice(_line_prices(old, new), _PRICES_NAMED)
+
+
+def _line_prices(old: Step, new: Step) -> Iterator[str]:
+    """Those that both bills have, outside a true-up."""
+    was = {line.label: line.price for line in old.statement.lines if line.unit != "$"}
+    for line in new.statement.lines:
+        earlier, is_settled = was.get(line.label), line.kind == "surplus" and new.statement.true_up
+        if line.price is not None and earlier is not None and earlier != line.price and not is_settled:
+            yield f"{line.label}: {dollars(line.price)} a {line.unit}, against {dollars(earlier)}"
 
 
 def _carryover(old: Step, new: Step) -> str:

@@ -6,10 +6,12 @@ from datetime import date
 import msgspec
 
 from ledger.customer_generator import CustomerGenerator
+from ledger.directory import Utility
 from ledger.errors import NotFound, quoted
 from ledger.ports import Reader
 from ledger.rate_book import RateBook
 from nemledger.accounts.bill_lookup import find_bill, parse_bill
+from nemledger.accounts.directory import utility
 from nemledger.accounts.moments import When
 from nemledger.accounts.replaying import load
 from nemledger.dispute.descriptions import describe, events_by_id
@@ -31,7 +33,7 @@ def explain(ledger: Reader, bill: str, revision: int | None = None, as_of: When 
     account, book, at = load(ledger, name, as_of)
     now, revisions = replay(account, book), revisions_of(account, read_date)
     if revisions or revision is not None:
-        found = _of_a_bill(account, book, now, revisions, read_date, revision)
+        found = _of_a_bill(account, book, now, revisions, read_date, revision, utility(ledger))
     elif by_read_date(now, read_date):
         found = _in_words(account, account, book, now, read_date, at)
         opening = "This statement is not billed yet, and may still change. The next billing run will issue it."
@@ -48,6 +50,7 @@ def _of_a_bill(
     revisions: Sequence[Bill],
     read_date: date,
     revision: int | None,
+    office: Utility,
 ) -> Explanation:
     from nemledger.dispute import notes, summary_words
 
@@ -76,7 +79,7 @@ def _of_a_bill(
         edition=bill.edition,
         posted=bill.posted,
         summary=[
-            summary_words.how_it_was_issued(bill, record.recorded_at.date(), previous),
+            summary_words.how_it_was_issued(bill, office.local(record.recorded_at).date(), previous),
             *summary_words.where_it_stands(bill, revisions, current.get(read_date), change),
             *found.summary,
         ],

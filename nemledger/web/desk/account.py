@@ -116,7 +116,11 @@ def _charts(months: Sequence[Month]) -> list[Chart]:
             continue
         statement, label = each.implied or each.statement, month(each.end)
         left = statement.carryover
-        marker = f"True-up bill {money(statement.total)}" if statement.true_up else ""
+        marker = (
+            f"{'True-up to be' if each.pending else 'True-up bill'} {money(statement.total)}"
+            if statement.true_up
+            else ""
+        )
         energy.append(Point(label, statement.delivered_kwh, statement.received_kwh, marker))
         banked.append(Point(label, left.kwh, ZERO))
         carried.append(Point(label, max(left.money, ZERO), max(-left.money, ZERO)))

@@ -20,8 +20,9 @@ def audit_page(visit: Visit) -> Reply:
 
 async def run_audit(visit: Visit) -> Reply:
     seal = (visit.optional("seal") or "").strip()
+    since = seal if seal and visit.optional("since") else None
     try:
-        found = await work.long(audit, visit.ledger, seal or None, max_failures=FAILURES_SHOWN)
+        found = await work.long(audit, visit.ledger, seal or None, since=since, max_failures=FAILURES_SHOWN)
     except Refused as refused:
         return visit.page("audit.html", 422, audit=None, seal=seal, sentences=str(refused).splitlines())
     return visit.page("audit.html", audit=found, seal=seal, sentences=[])

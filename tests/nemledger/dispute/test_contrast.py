@@ -142,7 +142,10 @@ def test_a_new_price():
     customer.read(500, 200)
 
     assert causes(customer) == {"prices": "17.00"}
-    assert contrast(customer).parts[3].text == "Rate R has had other prices since 1 August 2020."
+    assert contrast(customer).parts[3].text == (
+        "Rate R has had other prices since 1 August 2020. "
+        "Customer charge: $12.00 a month, against $10.00. Energy: $0.25 a kWh, against $0.20."
+    )
 
 
 def test_a_new_program_fee():

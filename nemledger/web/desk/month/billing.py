@@ -36,7 +36,8 @@ class Standing(msgspec.Struct, frozen=True):
 
 async def month_page(visit: Visit) -> Reply:
     now = await work.long(_standing, visit.ledger)
-    is_fresh = bool(now.runs) and visit.utility.local(now.runs[0].recorded_at).date() == visit.today
+    own_runs = (run for run in now.runs[:1] if run.recorded_by == visit.token.name)
+    is_fresh = any(visit.utility.local(run.recorded_at).date() == visit.today for run in own_runs)
     step = "doubts" if now.doubts else "register" if now.ready else "mail" if is_fresh else "upload"
     lacking = list(sender_warnings(visit.utility))
     return await work.read(visit.page, "month.html", now=now, next_step=step, lacking=lacking)

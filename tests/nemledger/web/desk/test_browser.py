@@ -1,5 +1,6 @@
 """The desk in a real Chromium, served by a real `nemledger serve`."""
 
+import csv
 import io
 import shutil
 from decimal import Decimal
@@ -45,6 +46,11 @@ TOUR = [
     (url("/customer", account=AWKWARD),),
     (url("/forget", account=AWKWARD),),
     ("/utility",),
+    ("/month",),
+    (url("/upload", kind="meter"),),
+    ("/doubts",),
+    ("/pending",),
+    (url("/run", run="last"),),
     ("/audit", {}, "Run the audit"),
     (url("/reproduce", **BILL),),
     ("/reports",),
@@ -103,6 +109,74 @@ def download(page, name):
     return started.value
 
 
+def faults_of(page):
+    """By axe, and at the width of a phone."""
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    page.set_viewport_size({"width": 320, "height": 700})
+    faults = [(page.url, "scrolls sideways")] if page.evaluate("document.documentElement.scrollWidth") > 320 else []
+    broken = "each => each.offsetHeight > 1.9 * parseFloat(getComputedStyle(each).fontSize)"
+    if page.evaluate(f"[...document.querySelectorAll('bdi.account')].some({broken})"):
+        faults.append((page.url, "breaks an account number"))
+    page.set_viewport_size({"width": 1200, "height": 800})
+    return faults + [
+        (page.url, each["id"], each["nodes"][0]["html"]) for each in Axe().run(page).response["violations"]
+    ]
+
+
+def upload(page, file):
+    page.locator("input[type=file]").set_input_files(file)
+    press(page, "See what would be stored")
+
+
+def test_a_whole_month_from_upload_to_mail(page, town, tmp_path):
+    main, reads, mended, faults = page.get_by_role("main"), tmp_path / "january.csv", tmp_path / "mended.csv", []
+    with serving(town) as server:
+        sign_in(page, server, "billing")
+        follow(page, "The month")
+        follow(page, "Upload a file")
+        download(page, "Download its next month's reads").save_as(reads)
+        upload(page, reads)
+        expect(main).to_contain_text("1 account set aside")
+        faults += faults_of(page)
+        page.get_by_role("button", name="Store only the sound accounts").dblclick()
+        expect(main).to_contain_text("7 events stored from january.csv")
+        faults += faults_of(page)
+
+        mended.write_bytes(
+            download(page, "Download the rest, with reasons").path().read_bytes().replace(b",5I0,", b",510,")
+        )
+        follow(page, "Upload another file")
+        upload(page, mended)
+        press(page, "Store all of it")
+
+        follow(page, "Next: see the doubts")
+        expect(page.locator(".doubt").first).to_contain_text("U-301")
+        faults += faults_of(page)
+        follow(page, "Correct the read")
+        page.get_by_label("Delivered kWh").fill("590")
+        page.get_by_label("Reason").fill("A nought too many")
+        press(page, "Preview the effect")
+        press(page, "Store this")
+        while page.locator(".doubt").count():
+            page.get_by_label("Or say why").first.fill("It will be read next week")
+            with page.expect_navigation():
+                page.get_by_role("button", name="Accept").first.click()
+
+        follow(page, "Next: check the register")
+        expect(main).to_contain_text("8 bills, posting")
+        faults += faults_of(page)
+        page.get_by_role("button", name="Issue these bills").dblclick()
+        register, mail = download(page, "Download the register"), download(page, "Download the mail")
+
+    run = town.runs()[-1]
+    rows = list(csv.DictReader(register.path().read_text("utf-8-sig").splitlines()))
+    printed = " ".join(each.extract_text() for each in PdfReader(mail.path()).pages)
+    assert (run.bills, run.total) == (8, sum(Decimal(row["posted"]) for row in rows))
+    assert all(town.directory_entry(row["account"]).name.upper() in printed.upper() for row in rows)
+    assert "590 kWh" in printed and "5,900" not in printed
+    assert (town.audit().ok, faults) == (True, [])
+
+
 def test_a_whole_dispute(page, town):
     main, start = page.get_by_role("main"), town.position()
     with serving(town) as server:
@@ -149,25 +223,16 @@ def test_a_whole_dispute(page, town):
 
 
 def test_the_tour_leaves_out_no_page():
-    not_pages = {"/sign-in", "/search", "/bill-pdf", "/evidence"}
+    not_pages = {"/sign-in", "/search", "/bill-pdf", "/evidence", "/sample", "/rejects", "/mail"}
+    seen_in_the_month = {"/uploaded"}
+    toured = {stop[0].partition("?")[0] for stop in TOUR}
 
-    assert {stop[0].partition("?")[0] for stop in TOUR} == {p.path for p in PAGES if p.method == "GET"} - not_pages
+    assert toured | seen_in_the_month == {p.path for p in PAGES if p.method == "GET"} - not_pages
 
 
 def test_every_page_passes_axe_and_fits_a_phone(page, server):
-    axe, faults = Axe(), []
-
-    def check():
-        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-        page.set_viewport_size({"width": 320, "height": 700})
-        if page.evaluate("document.documentElement.scrollWidth") > 320:
-            faults.append((page.url, "scrolls sideways"))
-        page.set_viewport_size({"width": 1200, "height": 800})
-        found = axe.run(page).response["violations"]
-        faults.extend((page.url, each["id"], each["nodes"][0]["html"]) for each in found)
-
     page.goto(server.url)
-    check()
+    faults = faults_of(page)
     sign_in(page, server, "billing")
     for address, *steps in TOUR:
         page.goto(server.url + address)
@@ -175,7 +240,7 @@ def test_every_page_passes_axe_and_fits_a_phone(page, server):
             for label, text in steps[0].items():
                 page.get_by_label(label).fill(text)
             press(page, steps[1])
-        check()
+        faults += faults_of(page)
 
     assert faults == []
 

@@ -168,11 +168,12 @@ def test_the_month_says_which_step_is_next(town, office):
         return text_of(office.get("/month")).partition(" Next ")[0].split(". ")[-1]
 
     town.accept([doubt.id for doubt in town.review()], reason="Known")
+    assert next_step().endswith("Upload the reads and payments")
     town.append([read("2025-12-10", "2026-01-10", 5900, 165, "U-301")])
     assert next_step().endswith("Work through the doubts")
     town.append(town.draft_read_correction("U-301/2026-01-10", delivered_kwh=590, reason="A nought too many"))
     assert next_step().endswith("Check the register, and bill")
-    town.bill()
+    town.bill(recorded_by="billing")
     assert next_step().endswith("mail the statements")
 
 

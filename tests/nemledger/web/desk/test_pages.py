@@ -180,6 +180,7 @@ def test_the_audit_gives_a_seal_and_reports_a_changed_read(town, desk_of):
     desk = desk_of("auditor")
     form, seal = desk.get("/audit"), town.audit().seal
     assert seal in text_of(desk.submit(form))
+    assert "every bill since your seal" in text_of(desk.submit(form, seal=seal, since="on"))
     assert desk.submit(form, seal="no seal").status_code == 422
     with closing(sqlite3.connect(town.database.file)) as raw, raw:
         for (trigger,) in raw.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
