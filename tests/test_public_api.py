@@ -56,7 +56,10 @@ def pinned():
 
 
 def test_nothing_that_was_released_has_gone():
-    assert sorted(pinned() - set(surface())) == []
+    # An argument that has been given a default still takes what callers passed.
+    offered = {spelling for line in surface() for spelling in (line, line.replace("=)", ")"))}
+
+    assert sorted(pinned() - offered) == []
 
 
 def test_whatever_is_public_has_been_pinned_on_purpose():

@@ -88,6 +88,7 @@ class _Days:
         intervals = {slot.at for slots in families.values() for slot in slots}
         others = [Column(at, cell) for at, cell in enumerate(header) if at not in intervals]
         self._labels = [column for column in others if column.role in _LABELS]
+        self._total = next((c.index for c in others if c.has(("total", "sum")) and c.index > max(intervals)), 0)
         self._date = _date_column(others, options).index
         names = (name if name == "Quality" else f"Usage {name}".strip() for name in self._days)
         # Columns headed from 00:00 are starts, unless the user knows better.
@@ -100,6 +101,9 @@ class _Days:
     def rows(self, cells: list[str]) -> Iterator[list[str]]:
         if any(cells[self._width :]):
             raise BadCell("the row has more cells than the header", "Quote any cell that has the separator in it")
+        if len(cells) <= self._total and any(cells[at] for at in self._day.usual if at < len(cells)):
+            message = "the row stops before its total, which may have slipped under one of the intervals"
+            raise BadCell(message, "Give every interval a cell, even an empty one")
         cells, seconds = cells + [""] * (self._width - len(cells)), self._day.seconds
         day = parts(shown(cells[self._date]))[0] or shown(cells[self._date])
         hours = _hours_in(day, self._options.timezone or "America/Los_Angeles")

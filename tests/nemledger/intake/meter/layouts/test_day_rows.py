@@ -39,7 +39,7 @@ def clocks(minutes, first=0, shape="{:02}:{:02}"):
 def test_each_column_is_an_interval_of_its_day(home, headers):
     figures = [number * 7 % 31 for number in range(len(headers))]
     file = "Usage by day\n" + wide(
-        [*headers, "Total"], [DAY[0], *map(str, figures), str(sum(figures))], ["Total", *map(str, figures)]
+        [*headers, "Total"], [DAY[0], *map(str, figures), str(sum(figures))], ["Total", *map(str, figures), ""]
     )
 
     assert home.delivered_wh(file, *DAY) == [1000 * figure for figure in figures]
@@ -125,9 +125,10 @@ def test_a_column_for_each_meter_is_no_day():
         (wide([*HOURS, "HE25"], [DAY[0], *RISING]), "line 2: there is energy in a 25th hour"),
         (wide(HOURS, [DAY[0], *RISING]), "line 2: the row has more cells"),
         (wide(HOURS, [DAY[0], *"1" * 24], ["", *"1" * 24]), "line 3, Date: .* is not a date"),
+        (wide([*HOURS, "Total"], [DAY[0], *"1" * 23, "23"]), "line 2: the row stops before its total"),
         (wide(HOURS, [DAY[0], "x", *"1" * 23]), "line 2.*'x' is not a number"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_refused_with_its_cause(file, says):
     with pytest.raises(Refused, match=says):
