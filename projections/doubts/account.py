@@ -9,10 +9,10 @@ from ledger.rate_book import RateBook
 from projections.doubts import money, routes
 from projections.doubts.doubt import Doubt
 from projections.doubts.neighbours import Neighbours
-from projections.doubts.paces import paces_of
+from projections.doubts.paces import Paces
 from projections.doubts.reads import read_doubts
 from projections.doubts.shared_meters import serials_held, serials_of
-from projections.doubts.unbilled import accepted_ids, reads_among, unbilled
+from projections.doubts.unbilled import accepted_ids, reads_among, since_their_bills, unbilled
 
 
 class Look(msgspec.Struct, frozen=True, gc=False):
@@ -29,22 +29,26 @@ class Look(msgspec.Struct, frozen=True, gc=False):
 def look_at(
     account: CustomerGenerator, book: RateBook, neighbours: Neighbours, through: date = date.max, after: int = 0
 ) -> Look:
-    """At reads dated up to `through`, and at events recorded after the position `after`."""
+    """At reads dated up to `through`. Given a position `after`, at all that came after it and no more."""
     if account.interconnection is None:
         return Look(account.account)
-    accepted, pending = accepted_ids(account), unbilled(account)
+    accepted, pending = accepted_ids(account), since_their_bills(account) if after else unbilled(account, book)
     waiting = [record for record in pending if record.position > after and record.event.id not in accepted]
     reads = reads_among(waiting, through)
-    doubts = [*money.money_doubts(account, book, waiting), *money.twice_put_right(account, book, accepted)]
-    if reads:
-        paces = paces_of(account, {record.event.id for record in pending}, accepted)
-        doubts += read_doubts(account, book, neighbours, paces, {read.id for read in reads})
-    doubts += (hole for hole in routes.holes(account, book, reads_among(pending, through)) if hole.id not in accepted)
+    paces = Paces(account, {record.event.id for record in pending}, accepted)
+    holes = routes.holes(account, book, paces.reads, reads_among(pending, through))
+    doubts = (
+        *read_doubts(reads, paces, book, neighbours),
+        *money.money_doubts(account, book, waiting),
+        *money.twice_put_right(account, book, accepted),
+        *(hole for hole in holes if hole.id not in accepted),
+    )
     named = {serial for read in reads if read.meter or read.dials for serial in serials_of(read)}
     held = named | serials_held(account)
-    return Look(account.account, tuple(doubts), routes.round_of(account), tuple(held), tuple(named), bool(reads))
+    return Look(account.account, doubts, routes.round_of(account, paces.reads), tuple(held), tuple(named), bool(reads))
 
 
 def glance_at(account: CustomerGenerator) -> Look:
     """Only what other accounts' doubts depend on."""
-    return Look(account.account, round=routes.round_of(account), serials=tuple(serials_held(account)))
+    own_round = routes.round_of(account, account.reads_with_history())
+    return Look(account.account, round=own_round, serials=tuple(serials_held(account)))

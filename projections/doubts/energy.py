@@ -1,4 +1,4 @@
-"""Doubts about a read's kWh. One mistake shows in several ways, so only the first that fits is told."""
+"""Doubts about a read's kWh, beside what was to be expected."""
 
 from collections.abc import Sequence
 from math import floor, log
@@ -27,10 +27,12 @@ _NET_FACTOR, _NET_HOURS_A_DAY = 2, 3
 _FEWEST_KWH = 20
 
 
-def unusual_energy(pace: Pace, others: Sequence[Pace], neighbours: Neighbours) -> Finding | None:
+def unusual_energy(
+    pace: Pace, others: Sequence[Pace], last_year: Pace | None, neighbours: Neighbours
+) -> Finding | None:
     if pace.read.net_only:
-        return _unusual_net(pace, others)
-    usual = expected(pace, others, neighbours)
+        return _unusual_net(pace, [*others, last_year] if last_year else others)
+    usual = expected(pace, others, last_year, neighbours)
     if usual is None:
         return _unlike_the_neighbours(pace, neighbours)
     return _swapped(pace, usual) or _scaled(pace, usual) or _far(pace, usual)

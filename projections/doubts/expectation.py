@@ -6,7 +6,7 @@ from math import cos, pi, sqrt
 import msgspec
 
 from projections.doubts.neighbours import Neighbours
-from projections.doubts.paces import DAYS_IN_A_MONTH, Levels, Pace, a_year_before
+from projections.doubts.paces import DAYS_IN_A_MONTH, Levels, Pace
 
 _NEAREST_READS = 3
 # How much a read counts: less with each month between, and more again for the same month last year.
@@ -37,16 +37,16 @@ class Expected(msgspec.Struct, frozen=True):
     has_neighbours: bool
 
 
-def expected(pace: Pace, others: Sequence[Pace], neighbours: Neighbours) -> Expected | None:
+def expected(pace: Pace, others: Sequence[Pace], last_year: Pace | None, neighbours: Neighbours) -> Expected | None:
     """`others` are the meter's other reads. None if none of them is comparable."""
-    size = pace.service.capacity_kw
-    comparable = [each for each in others if each.is_typical and each.service.capacity_kw == size]
+    nearest = sorted(others, key=lambda each: abs(each.read.end - pace.read.end))
+    comparable = [each for each in nearest if _is_comparable(each, pace)][:_NEAREST_READS]
+    if last_year and last_year not in comparable and _is_comparable(last_year, pace):
+        comparable.append(last_year)
     if not comparable:
         return None
-    comparable.sort(key=lambda each: abs(each.read.end - pace.read.end))
-    nearest, last_year = comparable[:_NEAREST_READS], a_year_before(pace, comparable)
     use, exports, weights, precedents, has_neighbours = [], [], [], [], False
-    for other in [*nearest, last_year] if last_year and last_year not in nearest else nearest:
+    for other in comparable:
         change = neighbours.change(other, pace)
         has_neighbours |= change is not None
         more_use, more_exports = change or (0, _sun(pace) - _sun(other))
@@ -60,6 +60,10 @@ def expected(pace: Pace, others: Sequence[Pace], neighbours: Neighbours) -> Expe
         1 if has_neighbours else _WIDENING_WITHOUT_NEIGHBOURS
     )
     return Expected((_centre(use, weights), _centre(exports, weights)), widening, precedents, len(use), has_neighbours)
+
+
+def _is_comparable(other: Pace, pace: Pace) -> bool:
+    return other.is_typical and other.service.capacity_kw == pace.service.capacity_kw
 
 
 def _centre(guesses: list[float], weights: list[float]) -> float:

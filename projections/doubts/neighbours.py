@@ -6,8 +6,8 @@ from math import log
 from statistics import median
 
 from ledger.customer_generator import CustomerGenerator
-from projections.doubts.paces import LOOK_BACK, Levels, Pace, paces_of
-from projections.doubts.unbilled import unbilled
+from projections.doubts.paces import LOOK_BACK, Levels, Pace, Paces
+from projections.doubts.unbilled import since_their_bills
 
 FEWEST_NEIGHBOURS = 3
 # No weather moves a home this far in a month. If it seems to move them all, the whole file is wrong.
@@ -45,8 +45,8 @@ class Neighbours:
 
 
 def _sound_reads(account: CustomerGenerator) -> list[tuple[date, date, Levels]]:
-    waiting = {record.event.id for record in unbilled(account)}
-    paces = [pace for pace in paces_of(account, waiting) if pace.is_alone and pace.is_typical]
+    every = Paces(account, {record.event.id for record in since_their_bills(account)})
+    paces = [pace for pace in map(every.of, every.reads) if pace.is_alone and pace.is_typical]
     settled_to = max((pace.read.end for pace in paces if pace.is_settled), default=date.min + LOOK_BACK)
     sound: list[tuple[date, date, Levels]] = []
     for pace in paces:

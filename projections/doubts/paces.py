@@ -3,11 +3,11 @@
 These are floats: they decide what is looked at, and never what is billed.
 """
 
-from collections import Counter
-from collections.abc import Collection, Iterable
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterable, Iterator
 from datetime import timedelta
-from functools import cached_property
 from math import exp, log
+from operator import attrgetter
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.events import MeterRead
@@ -19,38 +19,35 @@ Levels = tuple[float, float]
 DAYS_IN_A_MONTH = 30.4
 # A checkpoint keeps this much, so no doubt depends on whether there is one.
 LOOK_BACK = timedelta(400)
+_UNDER_A_YEAR, _OVER_A_YEAR, _A_DAY = timedelta(351), timedelta(380), timedelta(1)
 _FEWEST_TYPICAL_DAYS = 10
 # Added before the logarithm, so that a few kWh either side of nothing are no great change.
 _SLIGHT_USE, _SLIGHT_EXPORTS_PER_KW = 1.0, 0.1
+_end = attrgetter("end")
 
 
 class Pace:
     """One read. `is_settled` once it is billed or accepted, and `is_alone` if no other meter is added to it."""
 
-    def __init__(
-        self, read: MeterRead, account: CustomerGenerator, meters: int, is_billed: bool, is_accepted: bool
-    ) -> None:
+    def __init__(self, read: MeterRead, paces: "Paces") -> None:
+        account = paces.account
         assert account.interconnection
-        self.read, self.is_accepted, self.is_settled = read, is_accepted, is_billed or is_accepted
-        self.span, self.days = (read.start, read.end), (read.end - read.start).days
-        self.service = account.service_on(read.start)
-        self.is_production = self.service.is_production(read)
-        self.is_alone = meters == 1 and not self.is_production
-        self._slight_exports = _SLIGHT_EXPORTS_PER_KW * float(self.service.capacity_kw)
-        is_resized = account.service_on(read.end - timedelta(1)).capacity_kw != self.service.capacity_kw
+        self.read, self.span, self.days = read, (read.start, read.end), (read.end - read.start).days
+        self.service = service = account.service_on(read.start)
+        self.is_accepted = read.id in paces.accepted
+        self.is_settled = self.is_accepted or read.id not in paces.unbilled
+        self.is_production = service.is_production(read)
+        self.is_alone = not (self.is_production or paces.has_company(read))
+        is_resized = (
+            account.facility_changes and account.service_on(read.end - _A_DAY).capacity_kw != service.capacity_kw
+        )
         # The facility was there, at one size, for all of its days.
         self.is_whole = read.start >= account.interconnection.date and not is_resized
         self.is_typical = self.is_whole and self.days >= _FEWEST_TYPICAL_DAYS and not read.net_only
-
-    @cached_property
-    def kwh(self) -> tuple[float, float]:
-        """Delivered and received. Intervals are added up only for the reads that a check looks at."""
-        delivered, received = totals(self.read)
-        return float(delivered), float(received)
-
-    @cached_property
-    def levels(self) -> Levels:
-        return self.levels_of(*self.kwh)
+        self._slight_exports = _SLIGHT_EXPORTS_PER_KW * float(service.capacity_kw)
+        delivered, received = totals(read)
+        self.kwh = float(delivered), float(received)
+        self.levels = self.levels_of(*self.kwh)
 
     def levels_of(self, delivered: float, received: float) -> Levels:
         return log(delivered / self.days + _SLIGHT_USE), log(received / self.days + self._slight_exports)
@@ -65,12 +62,41 @@ class Pace:
         return is_same_meter or (self.is_production and other.is_production)
 
 
-def paces_of(account: CustomerGenerator, unbilled: Collection[str], accepted: Collection[str] = ()) -> list[Pace]:
-    """In order of date."""
-    reads = account.reads_with_history()
-    meters = Counter(read.end for read in reads if not account.service_on(read.start).is_production(read))
-    return [Pace(read, account, meters[read.end], read.id not in unbilled, read.id in accepted) for read in reads]
+class Paces:
+    """An account's reads in order of date. Each is measured only once a check asks for it."""
 
+    def __init__(self, account: CustomerGenerator, unbilled: Collection[str], accepted: Collection[str] = ()) -> None:
+        self.account, self.unbilled, self.accepted = account, unbilled, accepted
+        self.reads = account.reads_with_history()
+        self._ends = list(map(_end, self.reads))
+        self._has_several_meters = len(set(self._ends)) < len(self._ends)
+        self._made: dict[str, Pace] = {}
 
-def a_year_before(pace: Pace, others: Iterable[Pace]) -> Pace | None:
-    return next((each for each in others if 350 < (pace.read.end - each.read.end).days < 381), None)
+    def of(self, read: MeterRead) -> Pace:
+        if read.id not in self._made:
+            self._made[read.id] = Pace(read, self)
+        return self._made[read.id]
+
+    def before(self, pace: Pace) -> Iterator[Pace]:
+        """The same meter's, the latest first."""
+        first = bisect_right(self._ends, pace.read.start - LOOK_BACK)
+        return self._same_meter(pace, reversed(self.reads[first : bisect_left(self._ends, pace.read.end)]))
+
+    def after(self, pace: Pace) -> Iterator[Pace]:
+        return self._same_meter(pace, self.reads[bisect_right(self._ends, pace.read.end) :])
+
+    def a_year_before(self, pace: Pace) -> Pace | None:
+        first = bisect_left(self._ends, pace.read.end - _OVER_A_YEAR)
+        last = bisect_right(self._ends, pace.read.end - _UNDER_A_YEAR)
+        return next(self._same_meter(pace, self.reads[first:last]), None)
+
+    def has_company(self, read: MeterRead) -> bool:
+        """Whether another meter is added to it."""
+        if not self._has_several_meters:
+            return False
+        together = self.reads[bisect_left(self._ends, read.end) : bisect_right(self._ends, read.end)]
+        is_production = self.account.service_on(read.start).is_production
+        return any(other is not read and not is_production(other) for other in together)
+
+    def _same_meter(self, pace: Pace, reads: Iterable[MeterRead]) -> Iterator[Pace]:
+        return filter(pace.continues, map(self.of, reads))

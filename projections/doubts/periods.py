@@ -6,7 +6,7 @@ from statistics import median_low
 
 from ledger.customer_generator import CustomerGenerator
 from projections.doubts.doubt import Finding
-from projections.doubts.paces import Pace
+from projections.doubts.paces import Pace, Paces
 from projections.doubts.words import CORRECT_OR_ACCEPT
 
 # As shares of the usual length. For a monthly read: under 23 days, or over 39.
@@ -15,12 +15,11 @@ _SHORT, _LONG = 0.74, 1.28
 _LONG_FOR_A_FIRST = 2.1
 _LONGEST_ROUTE_DAYS = 70
 _MONTH = range(27, 34)
-_RECENT_READS = 5
 
 
 def odd_length(pace: Pace, others: Sequence[Pace], account: CustomerGenerator) -> Finding | None:
     """The first and the final read may be as short as they like."""
-    lengths = [each.days for each in others[-_RECENT_READS:] if _shows_the_route(each, account)]
+    lengths = [each.days for each in others if _shows_the_route(each, account)]
     usual = median_low(lengths or [30])
     if not lengths:
         is_odd = pace.days > _LONGEST_ROUTE_DAYS
@@ -36,8 +35,10 @@ def odd_length(pace: Pace, others: Sequence[Pace], account: CustomerGenerator) -
     return Finding("odd_length", detail, f"Check its dates. {CORRECT_OR_ACCEPT}", (pace.kwh[0] - pace.kwh[1]) * share)
 
 
-def estimates_in_a_row(pace: Pace, earlier: Sequence[Pace]) -> Finding | None:
-    run = list(takewhile(lambda each: each.read.quality == "estimated", (pace, *reversed(earlier))))
+def estimates_in_a_row(pace: Pace, paces: Paces) -> Finding | None:
+    if pace.read.quality != "estimated":
+        return None
+    run = [pace, *takewhile(lambda each: each.read.quality == "estimated", paces.before(pace))]
     if len(run) < 2:
         return None
     detail = f"{len(run)} reads in a row are estimates: the meter has not been read since {run[-1].read.start}."

@@ -1,9 +1,10 @@
 """Reads that are missing. No event names a route: accounts that are read on the same day, as often, make one."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
-from itertools import groupby, pairwise
+from itertools import pairwise
 from operator import attrgetter
 from statistics import median_low
 
@@ -22,6 +23,7 @@ _RECENT_DAYS = 4
 # A day with fewer accounts than this is taken together with the days around it.
 _FEWEST_ON_A_ROUTE, _DAYS_AROUND = 3, range(-3, 4)
 _OVERDUE = timedelta(10)
+_end = attrgetter("end")
 _ADVICE = "Get the read, or enter an estimate. If service has ended, record that. To bill without it, accept this."
 
 
@@ -32,12 +34,16 @@ class Round(msgspec.Struct, frozen=True, gc=False):
     months: int
 
 
-def round_of(account: CustomerGenerator) -> Round | None:
+def round_of(account: CustomerGenerator, reads: Sequence[MeterRead]) -> Round | None:
     opened = account.opening or account.interconnection
     if opened is None or account.termination:
         return None
-    known = {day for read in account.reads_with_history()[-4 * _RECENT_DAYS :] for day in (read.start, read.end)}
-    days = sorted(known if known and max(known) >= opened.date else {opened.date})[-_RECENT_DAYS:]
+    days = [reads[-1].end if reads and reads[-1].end > opened.date else opened.date]
+    for read in reversed(reads):
+        if read.start < days[0]:
+            days.insert(0, read.start)
+        if len(days) == _RECENT_DAYS:
+            break
     usual = median_low([(end - start).days for start, end in pairwise(days)] or [0])
     return Round(tuple(days), max(1, round(usual / DAYS_IN_A_MONTH)))
 
@@ -71,26 +77,30 @@ class Routes:
 
 
 def late_read(account: CustomerGenerator, book: RateBook, why: str) -> Doubt | None:
-    if (own := round_of(account)) is None:
+    if (own := round_of(account, account.reads_with_history())) is None:
         return None
     last = own.days[-1]
     return _missing(account, book, last, add_months(last, own.months), f"No read since {last}, and {why}.")
 
 
-def holes(account: CustomerGenerator, book: RateBook, unbilled: Sequence[MeterRead]) -> Iterator[Doubt]:
+def holes(
+    account: CustomerGenerator, book: RateBook, reads: Sequence[MeterRead], unbilled: Sequence[MeterRead]
+) -> Iterator[Doubt]:
     """Days, or listed meters, that the account's own later reads have passed over."""
     opened = account.opening or account.interconnection
     assert opened
-    waiting, day = {read.end for read in unbilled}, opened.date
-    for (start, end), reads in groupby(account.reads_with_history(), attrgetter("start", "end")):
-        if end in waiting:
-            if start > day:
-                yield _missing(account, book, day, start, f"No read covers {day} to {start}, and a later one is in.")
-            meters = {read.meter for read in reads}
-            if unread := [name for name in account.service_on(start).meters or () if name not in meters]:
+    for start, end in {(read.start, read.end) for read in unbilled}:
+        first = bisect_left(reads, end, key=_end)
+        read_to = max(opened.date, reads[first - 1].end) if first else opened.date
+        if start > read_to:
+            yield _missing(
+                account, book, read_to, start, f"No read covers {read_to} to {start}, and a later one is in."
+            )
+        if listed := account.service_on(start).meters:
+            meters = {read.meter for read in reads[first : bisect_right(reads, end, key=_end)]}
+            if unread := [name for name in listed if name not in meters]:
                 detail = f"Meter {quoted(unread[0])} has no read from {start} to {end}, and another has."
                 yield _missing(account, book, start, end, detail)
-        day = max(day, end)
 
 
 def _missing(account: CustomerGenerator, book: RateBook, start: date, end: date, detail: str) -> Doubt:

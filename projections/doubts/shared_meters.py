@@ -32,7 +32,7 @@ def shared_meters(
     account: CustomerGenerator, others: Sequence[CustomerGenerator], book: RateBook, through: date
 ) -> Iterator[Doubt]:
     accepted = accepted_ids(account)
-    for read in reads_among(unbilled(account), through):
+    for read in reads_among(unbilled(account, book), through):
         pairs = product(sorted(serials_of(read)), others)
         sharing = next(((serial, other) for serial, other in pairs if _has(other, serial, read.start, read.end)), None)
         if sharing and read.id not in accepted:

@@ -219,6 +219,17 @@ def test_a_net_may_pass_through_zero(kwh, doubts):
     assert street.doubts() == doubts
 
 
+def test_a_correction_that_revises_no_bill_is_not_waiting_for_one():
+    street = Street(homes="A")
+    street.read("A", 6300, 250)
+    street.ledger.bill()
+    street.ledger.append(
+        [read("2024-06-01", "2024-07-01", 6300, 250, id="named", meter="M-1", replaces="A-2024-07-01")]
+    )
+
+    assert street.doubts() == []
+
+
 def test_intervals_in_the_wrong_unit_are_doubted():
     street = Street(homes="A")
     street.read("A", intervals={"minutes": 60, "delivered_wh": [8400] * 720, "received_wh": [350] * 720})
