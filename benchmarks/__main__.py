@@ -9,7 +9,10 @@ from importlib import import_module
 
 from benchmarks.harness import print_figures
 
-NAMES = ("month", "store", "statements", "quarter_hours", "databases", "disputes", "meter_import", "desk", "scale")
+NAMES = (
+    "month", "store", "statements", "quarter_hours", "databases",
+    "disputes", "meter_import", "desk", "scale", "doubts",
+)  # fmt: skip
 
 
 def main(names: list[str]) -> int:

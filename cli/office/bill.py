@@ -10,7 +10,7 @@ from nemledger import BillingRun
 from nemledger.common.wording import counted
 from tariffs.exact import dollars
 
-_HOLDS_SHOWN = 20
+_SHOWN = 20
 
 
 def bill(
@@ -54,8 +54,11 @@ def show_run(run: BillingRun, dry_run: bool = False, reviewed: bool = False) -> 
     if run.doubted and reviewed:
         output.say(f"{counted(run.doubted, 'account')} doubted, and left for later. `nemledger review` says why.")
     elif run.doubted:
-        output.say(f"{counted(run.doubted, 'account')} doubted, and not left out. `bill --reviewed` would wait.")
-    for held in run.holds[:_HOLDS_SHOWN]:
+        output.say(f"{counted(run.doubted, 'account')} doubted. Only `bill --reviewed` leaves those for later.")
+        # Once they are billed, `review` no longer lists them.
+        for doubt in run.doubts[:_SHOWN]:
+            output.say(f"{doubt.account}: {doubt.detail}", indent=2, wrap=True)
+    for held in run.holds[:_SHOWN]:
         output.say(f"{held.account} is held from {held.hold.start}: {held.hold.detail}", indent=2, wrap=True)
-    if run.held > _HOLDS_SHOWN:
+    if run.held > _SHOWN:
         output.say("`nemledger accounts --status held` lists them all.", indent=2)

@@ -10,7 +10,9 @@ from cli.common import output
 from cli.common.options import DEFAULT_DB, Db, Json, open_ledger
 from cli.common.statement_view import show_months, show_statement
 from cli.office.bill import show_run
+from cli.office.review import show_doubts
 from nemledger.common.wording import counted
+from nemledger.demo.slip import Slip, slip
 from nemledger.demo.town import MISREAD_ACCOUNT, MISREAD_DATE
 
 
@@ -35,6 +37,8 @@ def demo(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     verdict = "passed" if audit.ok else "FAILED"
     output.say(f"The audit {verdict}: {audit.events:,} events chained, {audit.bills:,} bills computed again.")
     output.say()
+    _show_slip(slip())
+    output.say()
     show_accounts(page)
     output.say()
     output.heading(f"A year of {MISREAD_ACCOUNT}, and its true-up")
@@ -53,3 +57,14 @@ def demo(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     ):
         output.say(command, indent=2)
     raise typer.Exit(0 if audit.ok else 1)
+
+
+def _show_slip(tried: Slip) -> None:
+    output.heading("A mistyped read is caught before it is billed")
+    output.say(
+        f"On a copy of the town, {tried.right_kwh} kWh was typed as {tried.right_kwh}0. `nemledger review` says:"
+    )
+    output.say()
+    show_doubts(tried.doubts)
+    left = counted(tried.run.doubted, "account")
+    output.say(f"`nemledger bill --reviewed` then bills the others, and leaves {left} for later.")

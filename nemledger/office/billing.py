@@ -25,6 +25,7 @@ from nemledger.office.census import Census
 from nemledger.office.reviewing import review
 from projections.bills.runs import posted_by
 from projections.cache import read_model, run_list
+from projections.doubts.doubt import Doubt, most_dollars_first
 from tariffs.exact import NO_MONEY, exact
 from tariffs.statement import Hold
 
@@ -38,7 +39,7 @@ class BillingRun(msgspec.Struct, frozen=True):
     """`examined` counts the accounts that had anything new, or were held.
 
     `total` is all that it posted, or would, write-offs included. `run` is None if nothing was written.
-    `doubted` counts the accounts with an open doubt: billed all the same or, in a reviewed run, left for later.
+    `doubted` counts the accounts that have `doubts`: billed all the same or, in a reviewed run, left for later.
     """
 
     issued: int
@@ -51,6 +52,7 @@ class BillingRun(msgspec.Struct, frozen=True):
     run: int | None = None
     total: Decimal = NO_MONEY
     doubted: int = 0
+    doubts: tuple[Doubt, ...] = ()
 
 
 @exact
@@ -112,6 +114,7 @@ def bill(
         run=run,
         total=total,
         doubted=len({doubt.account for doubt in doubts}),
+        doubts=tuple(most_dollars_first(set(doubts))),
     )
 
 

@@ -1,14 +1,14 @@
 """Doubts about a read's kWh, beside what was to be expected."""
 
 from collections.abc import Sequence
-from math import floor, log
+from math import log
 from statistics import median
 
 from projections.doubts.doubt import Check, Finding
 from projections.doubts.expectation import Expected, expected
 from projections.doubts.neighbours import Neighbours
 from projections.doubts.paces import Levels, Pace
-from projections.doubts.words import CORRECT_OR_ACCEPT, kwh, measured
+from projections.doubts.words import CORRECT_OR_ACCEPT, both_expected, grounds, kwh, measured, times
 
 # A channel is far off from the first of these factors. From the second, only an acceptance makes it usual.
 _FAR, _VERY_FAR = log(2.8), log(4.5)
@@ -22,6 +22,8 @@ _ALIKE = log(1.5)
 _EACH_SCALED, _BOTH_SCALED = log(1.3), log(2.7)
 # Channels look swapped if their ratio is off by this much, and by under this share of that once they are swapped back.
 _RATIO_OFF, _OFF_WHEN_SWAPPED_BACK = log(1.8), 0.55
+# Channels that are close cross by themselves in spring and autumn, and little is at stake.
+_CLOSE_KWH_A_DAY, _CLOSE_RATIO_OFF = 4, log(2.6)
 _FIRST_READ_FAR = log(5)
 _NET_FACTOR, _NET_HOURS_A_DAY = 2, 3
 _FEWEST_KWH = 20
@@ -43,11 +45,12 @@ def _swapped(pace: Pace, usual: Expected) -> Finding | None:
     if abs(delivered - received) < _FEWEST_KWH or not pace.is_whole:
         return None
     off, swapped_back = _ratio_off(pace.levels, usual), _ratio_off(pace.levels_of(received, delivered), usual)
-    if off < _RATIO_OFF * usual.widening or swapped_back > _OFF_WHEN_SWAPPED_BACK * off:
+    least_off = _RATIO_OFF if abs(delivered - received) > _CLOSE_KWH_A_DAY * pace.days else _CLOSE_RATIO_OFF
+    if off < least_off * usual.widening or swapped_back > _OFF_WHEN_SWAPPED_BACK * off:
         return None
     if abs(sum(pace.levels) - sum(usual.levels)) > _FAR or _has_firm_precedent(pace, usual):
         return None
-    detail = f"{measured(pace)} look swapped: {_both_expected(pace, usual)}."
+    detail = f"{measured(pace)} look swapped: {both_expected(pace, usual)}."
     advice = f"Check which register is which, and the meter's wiring. {CORRECT_OR_ACCEPT}"
     return Finding("swapped_channels", detail, advice, 2 * (delivered - received))
 
@@ -59,9 +62,9 @@ def _scaled(pace: Pace, usual: Expected) -> Finding | None:
     if abs(use + exports) < _BOTH_SCALED * usual.widening or not pace.is_whole or _has_firm_precedent(pace, usual):
         return None
     should_be = pace.kwh_at(*usual.levels)
-    times = _times(sum(pace.kwh), sum(should_be))
+    factor = times(sum(pace.kwh), sum(should_be))
     detail = (
-        f"{measured(pace)} are together {times} the account's usual use and exports: {_both_expected(pace, usual)}."
+        f"{measured(pace)} are together {factor} the account's usual use and exports: {both_expected(pace, usual)}."
     )
     advice = f"Check the multiplier, the unit and the dates, and that these are no dial readings. {CORRECT_OR_ACCEPT}"
     return Finding("wrong_multiplier", detail, advice, pace.kwh[0] - should_be[0] - pace.kwh[1] + should_be[1])
@@ -85,8 +88,8 @@ def _far_in(channel: int, pace: Pace, usual: Expected) -> Finding | None:
     check: Check = "unusual_exports" if channel else "unusual_use"
     direction, noun = ("received", "exports") if channel else ("delivered", "use")
     detail = (
-        f"{kwh(was)} {direction} is {_times(was, should_be)} the account's usual {noun}: "
-        f"{_grounds(usual)} about {should_be:,.0f} kWh."
+        f"{kwh(was)} {direction} is {times(was, should_be)} the account's usual {noun}: "
+        f"{grounds(usual)} about {should_be:,.0f} kWh."
     )
     advice = f"Look for a slipped digit, or read the meter again. {CORRECT_OR_ACCEPT}"
     return Finding(check, detail, advice, was - should_be)
@@ -98,7 +101,7 @@ def _unlike_the_neighbours(pace: Pace, neighbours: Neighbours) -> Finding | None
     if usual is None or pace.levels[0] - usual < _FIRST_READ_FAR:
         return None
     was, should_be = pace.kwh[0], pace.kwh_at(usual, 0)[0]
-    detail = f"{kwh(was)} delivered is {_times(was, should_be)} the neighbours' {should_be:,.0f} kWh, on a first read."
+    detail = f"{kwh(was)} delivered is {times(was, should_be)} the neighbours' {should_be:,.0f} kWh, on a first read."
     advice = f"Look for a slipped digit, or a dial reading given as usage. {CORRECT_OR_ACCEPT}"
     return Finding("unusual_use", detail, advice, was - should_be)
 
@@ -132,24 +135,3 @@ def _has_firm_precedent(pace: Pace, usual: Expected) -> bool:
     """In both channels at once."""
     firm = (each.levels for each in usual.precedents if each.is_firm)
     return any(abs(pace.levels[0] - use) + abs(pace.levels[1] - exports) < _ALIKE for use, exports in firm)
-
-
-def _times(was: float, should_be: float) -> str:
-    if should_be < 1:
-        return "far above"
-    ratio = round(was / should_be, 6)
-    if ratio < 1:
-        return f"{ratio:.0%} of"
-    return f"{floor(ratio):,} times" if ratio >= 10 else f"{floor(ratio * 10) / 10:g} times"
-
-
-def _grounds(usual: Expected) -> str:
-    own = "its other read" if usual.reads == 1 else f"{usual.reads} of its other reads"
-    if usual.has_neighbours:
-        return f"{own} and the neighbours' in the same weeks suggest"
-    return f"{own} {'suggests' if usual.reads == 1 else 'suggest'}"
-
-
-def _both_expected(pace: Pace, usual: Expected) -> str:
-    delivered, received = pace.kwh_at(*usual.levels)
-    return f"{_grounds(usual)} about {delivered:,.0f} and {received:,.0f} kWh"

@@ -13,7 +13,7 @@ _NEAREST_READS = 3
 _FADING, _LAST_YEAR = 0.35, 0.7
 # A guess this far from the middle one is left out of the average.
 _OUTLYING = 1.0
-_WIDENING_WITHOUT_NEIGHBOURS = 1.2
+_WIDENING_ALONE = 1.2
 # A read of fewer days may be all hot, or all cloudy.
 _DAYS_THAT_AVERAGE_OUT = 20
 # Without neighbours, the sun's year stands in for them: the swing in the level of exports, and its highest day.
@@ -56,19 +56,18 @@ def expected(pace: Pace, others: Sequence[Pace], last_year: Pace | None, neighbo
         weights.append(_LAST_YEAR if other is last_year else _FADING ** min(max(0, months - 1), 12))
         if other is last_year or (other.is_settled and other.read.end == pace.read.start):
             precedents.append(Precedent((use[-1], exports[-1]), other is last_year or other.is_accepted))
-    widening = max(1, sqrt(_DAYS_THAT_AVERAGE_OUT / pace.days)) * (
-        1 if has_neighbours else _WIDENING_WITHOUT_NEIGHBOURS
-    )
-    return Expected((_centre(use, weights), _centre(exports, weights)), widening, precedents, len(use), has_neighbours)
+    levels = _centre(use, weights, pace.levels[0]), _centre(exports, weights, pace.levels[1])
+    widening = max(1, sqrt(_DAYS_THAT_AVERAGE_OUT / pace.days)) * (1 if has_neighbours else _WIDENING_ALONE)
+    return Expected(levels, widening, precedents, len(use), has_neighbours)
 
 
 def _is_comparable(other: Pace, pace: Pace) -> bool:
     return other.is_typical and other.service.capacity_kw == pace.service.capacity_kw
 
 
-def _centre(guesses: list[float], weights: list[float]) -> float:
-    """Their weighted average, unmoved by an earlier mistake among them. The first is from the nearest read."""
-    middle = sorted(guesses)[len(guesses) // 2] if len(guesses) > 2 else guesses[0]
+def _centre(guesses: list[float], weights: list[float], own: float) -> float:
+    """Their weighted average, unmoved by an earlier mistake among them. Between two, the read's `own` level decides."""
+    middle = sorted(guesses)[len(guesses) // 2] if len(guesses) > 2 else min(guesses, key=lambda each: abs(each - own))
     total = moment = 0.0
     for guess, weight in zip(guesses, weights, strict=True):
         if abs(guess - middle) < _OUTLYING:

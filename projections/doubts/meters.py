@@ -69,7 +69,8 @@ def _repeated(pace: Pace, paces: Paces) -> Finding | None:
     last = next(earlier, None)
     if last is None or last.kwh != pace.kwh or pace.read.quality == "estimated":
         return None
-    if all(each.kwh == pace.kwh for each in earlier):
+    # One figure alone repeats by chance, so it takes more to show that it should have moved.
+    if len({each.kwh for each in earlier} - {pace.kwh}) < (1 if all(pace.kwh) else 2):
         return None
     detail = f"{measured(pace)} are exactly those of the read before, of {last.read.end}."
     advice = f"See whether the last read was sent again, or the meter is stuck. {CORRECT_OR_ACCEPT}"

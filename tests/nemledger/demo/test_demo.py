@@ -22,6 +22,14 @@ def test_the_demo_can_be_run_twice(run):
     assert run("bill", "--json").json["revised"] == 4
 
 
+def test_the_demo_catches_a_mistyped_read_and_doubts_nothing_else(run):
+    shown = run("demo").out
+
+    assert "4,540 kWh delivered is 10 times the account's usual use" in shown
+    assert (shown.count("at stake"), shown.count("doubted")) == (1, 0)
+    assert "leaves 1 account for later" in shown
+
+
 def test_the_demo_stays_out_of_a_real_ledger(ledger, run):
     ledger.append(rate_book())
 

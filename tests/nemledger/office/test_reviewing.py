@@ -40,7 +40,9 @@ def test_an_account_that_was_left_is_billed_once_another_accounts_event_closes_i
 def test_a_plain_run_bills_it_and_says_so(ledger, run):
     mistyped(ledger)
 
-    assert "1 account doubted" in run("bill", "--dry-run").out
+    said = run("bill", "--dry-run").out
+    assert "1 account doubted" in said
+    assert "A: 2024-06-01 to 2024-07-01: 6,300 kWh delivered" in said
     assert run("bill", "--json").json.items() >= {"issued": 5, "doubted": 1}.items()
     assert run("review").out == "Nothing looks wrong.\n"
 

@@ -72,6 +72,15 @@ def test_a_mistake_among_months_that_were_never_billed_is_the_only_doubt():
     assert [doubt.event for doubt in street.ledger.review()] == ["A-2024-04-01", "B-2024-06-01"]
 
 
+@pytest.mark.parametrize("month", range(3))
+def test_of_three_reads_the_two_that_agree_are_right(month):
+    street = Street(homes="A", months=0)
+    for each in range(3):
+        street.month(**{"A": (6000, 250)} if each == month else {})
+
+    assert [doubt.date.month for doubt in street.ledger.review()] == [4 + month]
+
+
 def test_a_first_read_is_held_against_the_neighbours():
     street = Street()
     street.move_in("F", date(2024, 6, 1))
