@@ -1,19 +1,22 @@
 """A `nemledger` process that waits, with its imports done, until a test says go."""
 
 import json
+import os
+import signal
 import subprocess
 import sys
+from importlib import import_module
 
 from tests.support import ROOT
 
 
 class Child:
-    """Runs each command in turn, with --json, on one ledger."""
+    """Runs each command in turn, with --json, on one ledger. It `dies_after` a MODULE:FUNCTION first returns."""
 
-    def __init__(self, db, *commands, prefix=()):
+    def __init__(self, db, *commands, prefix=(), dies_after=""):
         script = json.dumps([[*map(str, command), "--json", "--db", db] for command in commands])
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        program = [*prefix, sys.executable, "-um", __name__, script]
+        program = [*prefix, sys.executable, "-um", __name__, script, dies_after]
         self.process = subprocess.Popen(program, cwd=ROOT, text=True, **pipes)
 
     def wait_until_ready(self):
@@ -54,5 +57,17 @@ def _serve(commands):
                 print(json.dumps({"refused": True}))
 
 
+def _die_after(module, name):
+    function = getattr(import_module(module), name)
+
+    def dying(*arguments):
+        function(*arguments)
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    setattr(import_module(module), name, dying)
+
+
 if __name__ == "__main__":
+    if sys.argv[2]:
+        _die_after(*sys.argv[2].split(":"))
     _serve(json.loads(sys.argv[1]))

@@ -1,6 +1,7 @@
 """kill -9 at a seeded moment. KILLS sets how many, over both databases: `make torture` asks for 200."""
 
 import os
+import signal
 import time
 from itertools import pairwise
 from random import Random
@@ -13,8 +14,15 @@ from tests.faults.child import Child
 from tests.support import jsonl
 
 ACCOUNTS, READS, BATCHES = 450, 3, 5
-JOBS = ("append", "import", "bill", "rebuild")
-KILLS = int(os.environ.get("KILLS", "8"))
+# Those that have read dates enough for checkpoints: two partitions.
+SETTLED = 210
+JOBS = ("append", "import", "bill", "rebuild", "checkpoint")
+KILLS = int(os.environ.get("KILLS", "10"))
+# Too brief for a kill at a random time to hit, so the process kills itself as each of these functions returns.
+MOMENTS = {
+    "checkpoints not yet committed": "ledger.storage.checkpoints:save",
+    "a run not yet listed": "nemledger.office.billing:_post",
+}
 
 OPENING = [*town.rate_book(), *map(town.interconnection, range(ACCOUNTS))]
 _chance = Random(0)
@@ -27,9 +35,24 @@ ALL_READS = [
 PLAIN_READS = [read for read in ALL_READS if "tou" not in read]
 
 
+def half_a_year_on(ledger):
+    """The next run is due to store a checkpoint for each account, in place of one that a correction has reached."""
+    chance, town_reads = Random(1), []
+    for number in range(SETTLED):
+        days = town.read_dates(number, 13)
+        town_reads.append([town.meter_read(number, start, end, chance) for start, end in pairwise(days)])
+    ledger.append([*OPENING, *(read for reads in town_reads for read in reads[:7])])
+    ledger.bill()
+    ledger.append(read for reads in town_reads for read in reads[7:])
+    ledger.append(reads[5] | {"id": f"{reads[5]['id']}-again", "replaces": reads[5]["id"]} for reads in town_reads[::3])
+
+
 def prepare(job, db, folder):
     """Returns the job's commands, and how many events each adds if it is all or nothing."""
     with Ledger(db, create=True) as ledger:
+        if job == "checkpoint":
+            half_a_year_on(ledger)
+            return [["bill"]], None
         ledger.append(OPENING if job in ("append", "import") else OPENING + ALL_READS)
         if job == "rebuild":
             ledger.bill()
@@ -49,7 +72,10 @@ def outcome(db):
     with Ledger(db) as ledger:
         assert ledger.audit().failures == []
         posted = [[(bill.bill, bill.revision, bill.posted) for bill in each.bills] for each in ledger.all_bills()]
-        return ledger.position(), posted, ledger.accounts().accounts
+        stored = ledger.checkpoints_of(ledger.account_names(ledger.position()))
+        checkpoints = {account: [(each.day, each.sums) for each in own] for account, own in stored.items()}
+        runs = sum(run.bills for run in ledger.runs()), sum(run.total for run in ledger.runs())
+        return ledger.position(), posted, ledger.accounts().accounts, checkpoints, runs
 
 
 @pytest.fixture(scope="module")
@@ -90,11 +116,24 @@ def test_a_kill_loses_nothing_and_doubles_nothing(seed, db, tmp_path, undisturbe
         assert all(result["position"] <= ledger.position() for result in acknowledged)
         if batch:
             assert (ledger.position() - len(OPENING)) % batch == 0
-        assert {len(each.bills) for each in ledger.all_bills()} <= {0, READS}
+        assert {len(each.bills) for each in ledger.all_bills()} <= ({0, 7, 13} if job == "checkpoint" else {0, READS})
     again = Child(db, *commands).wait_until_ready()
     again.go()
     assert not any("refused" in result for result in again.results()), again.err
     assert outcome(db) == expected
+
+
+@pytest.mark.parametrize("moment", MOMENTS)
+def test_a_kill_between_two_steps_of_a_run_leaves_it_to_be_finished(moment, db, tmp_path, undisturbed):
+    commands, _ = prepare("checkpoint", db, tmp_path)
+    child = Child(db, *commands, dies_after=MOMENTS[moment]).wait_until_ready()
+    child.go()
+    assert (child.results(), child.process.returncode) == ([], -signal.SIGKILL)
+
+    with Ledger(db) as ledger:
+        assert ledger.audit().failures == []
+        ledger.bill()
+    assert outcome(db) == undisturbed("checkpoint")[1]
 
 
 def test_workers_do_not_outlive_a_killed_run(tmp_path):
