@@ -1,6 +1,6 @@
 """The table of checkpoints. Each row is tied by a digest to its account, and to the log as it stood."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from hashlib import sha256
@@ -15,7 +15,7 @@ from ledger.storage.log import Log
 from ledger.storage.tables import account_checkpoints as table
 
 # Half a year apart, these reach back more than a year. What reaches further is folded from the first read.
-KEPT_PER_ACCOUNT = 3
+_KEPT_PER_ACCOUNT = 3
 
 encode = msgspec.json.Encoder().encode
 _decode = msgspec.json.Decoder(Checkpoint).decode
@@ -27,7 +27,7 @@ SELECT = (
 _DROP_LATER = f"DELETE FROM {table.name} WHERE account = ? AND day > ?"
 _DROP_OLDEST = (
     f"DELETE FROM {table.name} WHERE account = ? AND day NOT IN "
-    f"(SELECT day FROM {table.name} WHERE account = ? ORDER BY day DESC LIMIT {KEPT_PER_ACCOUNT})"
+    f"(SELECT day FROM {table.name} WHERE account = ? ORDER BY day DESC LIMIT {_KEPT_PER_ACCOUNT})"
 )
 
 
@@ -57,10 +57,11 @@ class Stored(msgspec.Struct, frozen=True, gc=False):
 
 
 class Renewal(msgspec.Struct, frozen=True):
-    """An account's encoded checkpoints by day, in place of all that it has after the day `after`."""
+    """An account's encoded checkpoint. It takes the place of any after the day of the one that it `follows`."""
 
-    after: date
-    states: dict[date, bytes]
+    follows: date
+    day: date
+    state: bytes
 
 
 def find(log: Log, accounts: Collection[str]) -> dict[str, Iterator[Checkpoint]]:
@@ -77,8 +78,8 @@ def save(log: Log, renewals: Mapping[str, Renewal], position: int) -> None:
     if not renewals or (row := log.row(position)) is None:
         return
     database = log.database
-    database.execute_many(_DROP_LATER, [(account, str(renewal.after)) for account, renewal in renewals.items()])
-    database.insert(table, list(_rows(renewals.items(), position, row.hash)))
+    database.execute_many(_DROP_LATER, [(account, str(renewal.follows)) for account, renewal in renewals.items()])
+    database.insert(table, [_row(account, renewal, position, row.hash) for account, renewal in renewals.items()])
     database.execute_many(_DROP_OLDEST, [(account, account) for account in renewals])
 
 
@@ -89,10 +90,9 @@ def clear(log: Log) -> None:
         connection.execute(delete(table))
 
 
-def _rows(renewals: Iterable[tuple[str, Renewal]], position: int, anchor: bytes) -> Iterator[tuple[Any, ...]]:
-    for account, renewal in renewals:
-        for day, state in renewal.states.items():
-            yield account, str(day), position, state, _digest(account, str(day), position, anchor, state)
+def _row(account: str, renewal: Renewal, position: int, anchor: bytes) -> tuple[Any, ...]:
+    day, state = str(renewal.day), renewal.state
+    return account, day, position, state, _digest(account, day, position, anchor, state)
 
 
 def _digest(account: str, day: str, position: int, anchor: bytes, state: bytes) -> bytes:

@@ -1,5 +1,6 @@
 """Run one job over many partitions: here, on every core, or on a Dask cluster."""
 
+import gc
 import os
 import threading
 from collections import deque
@@ -103,7 +104,7 @@ def pool(count: int) -> Iterator[tuple[Executor, int]]:
 
     their_end, our_end = Pipe(duplex=False)
     with their_end, our_end:
-        executor = ProcessPoolExecutor(count, initializer=_leave_with_parent, initargs=(their_end,))
+        executor = ProcessPoolExecutor(count, initializer=_start_worker, initargs=(their_end,))
         try:
             yield executor, count
         except BrokenExecutor:
@@ -133,6 +134,13 @@ def _hash_at(ledger: Store, position: int) -> object:
 @lru_cache(maxsize=4)
 def _opened(address: str) -> Store:
     return UntouchedStore(address)
+
+
+def _start_worker(pipe: Any) -> None:
+    # A partition's records all live until it ends, so to look through them for cycles so often is wasted.
+    gc.freeze()
+    gc.set_threshold(50_000)
+    _leave_with_parent(pipe)
 
 
 def _leave_with_parent(pipe: Any) -> None:

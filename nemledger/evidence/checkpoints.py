@@ -1,6 +1,7 @@
 """Make each checkpoint again from the whole account, as the log stood when it was stored."""
 
 from collections.abc import Iterator
+from datetime import date
 from itertools import pairwise
 
 from ledger.errors import quoted
@@ -31,14 +32,11 @@ class Checkpoints:
 
     def check(self, folds: Folds, after: int = 0) -> Iterator[Failure]:
         """Those stored up to the position `after` are held against their digests alone."""
-        by_position: dict[int, list[Stored]] = {}
         for row in self._rows.pop(folds.account.account, ()):
             if not row.is_intact:
                 yield _failure(row, "is damaged, or is another ledger's")
-            elif after < row.position <= self._through:
-                by_position.setdefault(row.position, []).append(row)
-        for position, rows in sorted(by_position.items(), reverse=True):
-            yield from _differing(rows, folds, position)
+            elif after < row.position <= self._through and row.state != _made_again(row, folds) and _is_in_use(row):
+                yield _failure(row, f"is not what the log at position {row.position} gives")
 
     def left_over(self) -> Iterator[Failure]:
         for rows in self._rows.values():
@@ -52,14 +50,15 @@ def _is_in_use(row: Stored) -> bool:
     return checkpoint is not None and checkpoint.edition == current_edition()
 
 
-def _differing(rows: list[Stored], folds: Folds, position: int) -> Iterator[Failure]:
-    account, now = folds.account.as_of(position), folds.at(position, current_edition())
-    joints = {step.statement.start.isoformat(): (before, step) for before, step in pairwise(now.steps)}
-    for row in rows:
-        joint = joints.get(row.day)
-        due = cut(account, *joint) if joint and may_cut(account, joint[1], folds.unposted(position)) else None
-        if checkpoints.encode(due) != row.state and _is_in_use(row):
-            yield _failure(row, f"is not what the log at position {position} gives")
+def _made_again(row: Stored, folds: Folds) -> bytes | None:
+    account, day = folds.account.as_of(row.position), date.fromisoformat(row.day)
+    # Asking for no more than the next read lets the newest fold stand for the one at that position.
+    next_read = next((read.end for read in account.reads if read.start == day), day)
+    for before, step in pairwise(folds.at(row.position, current_edition(), next_read).steps):
+        if (step.statement.start, step.statement.end) == (day, next_read):
+            is_due = may_cut(account, step, folds.unposted(row.position, next_read))
+            return checkpoints.encode(cut(account, before, step)) if is_due else None
+    return None
 
 
 def _failure(row: Stored, fault: str) -> Failure:

@@ -117,11 +117,11 @@ def sums_of(account: CustomerGenerator, live: Iterable[AnyEvent], bills: Sequenc
     before = account.checkpoint.sums if account.checkpoint else opening
     balance, refunded, not_yet_due, cash_surplus, is_final = msgspec.structs.astuple(before)
     for event in live:
-        if isinstance(event, (FeeCharged, AdjustmentPosted)):
+        if type(event) is FeeCharged or type(event) is AdjustmentPosted:
             balance += event.amount
-        elif isinstance(event, PaymentReceived):
+        elif type(event) is PaymentReceived:
             balance -= event.amount
-        elif isinstance(event, RefundPaid):
+        elif type(event) is RefundPaid:
             balance += event.amount
             refunded += event.amount
     balance += sum([bill.posted for bill in bills])

@@ -40,7 +40,7 @@ def postings(
         if statement is None:
             if standing is None or (now.hold and day > now.hold.start):
                 continue
-        elif standing and (encoded == memoryview(standing.statement) or not differs(statement, statement_of(standing))):
+        elif standing and (encoded == bytes(standing.statement) or not differs(statement, statement_of(standing))):
             continue
         reason = None
         if standing and standing.edition != edition:

@@ -26,6 +26,7 @@ class _Fold(msgspec.Struct, frozen=True):
     replay: Replay
     statements: dict[date, Statement]
     encodings: dict[date, bytes]
+    postings: dict[int, list[Posting]] = {}
 
 
 class Folds:
@@ -37,26 +38,26 @@ class Folds:
     def __init__(self, account: CustomerGenerator, book: RateBook) -> None:
         self.account, self.book = account, book
         self._last: _Fold | None = None
-        self._unposted: dict[int, list[Posting]] = {}
         self._known_after: float = inf
         self._positions: list[int] = []
         self._reaches: list[date] = []
 
-    def at(self, position: int, edition: int) -> Replay:
-        return self._fold(position, edition, date.max).replay
+    def at(self, position: int, edition: int, through: date = date.max) -> Replay:
+        """Its steps after the read date `through` may be those of another position."""
+        return self._fold(position, edition, through).replay
 
     def statement(self, position: int, edition: int, read_date: date) -> tuple[Statement | None, bytes | None]:
         """With the bytes that its bill would store."""
         fold = self._fold(position, edition, read_date)
         return fold.statements.get(read_date), fold.encodings.get(read_date)
 
-    def unposted(self, position: int) -> list[Posting]:
-        """What a billing run would have posted at a position."""
-        if position not in self._unposted:
-            fold = self._fold(position, current_edition(), date.max)
+    def unposted(self, position: int, through: date = date.max) -> list[Posting]:
+        """What a billing run would have posted at a position, for the read dates up to one."""
+        fold = self._fold(position, current_edition(), through)
+        if position not in fold.postings:
             account, book = self.account.as_of(position), self.book.as_of(position)
-            self._unposted[position] = postings(account, book, fold.replay, position, fold.encodings)
-        return self._unposted[position]
+            fold.postings[position] = postings(account, book, fold.replay, position, fold.encodings)
+        return [posting for posting in fold.postings[position] if posting.event.read_date <= through]
 
     def reach_between(self, one: int, other: int) -> date | None:
         """The earliest read date whose statement could differ between two positions."""
@@ -129,7 +130,7 @@ def _fault(record: Recorded, bill: BillEvent, previous: BillEvent | None, folds:
     if isinstance(bill, BillIssued):
         if statement is None:
             return f"The log at position {bill.as_of} gives no statement for this read date."
-        if encoded != memoryview(bill.statement):
+        if encoded != bytes(bill.statement):
             return f"The log at position {bill.as_of} gives another statement, of {dollars(statement.total)}."
     else:
         hold = folds.at(bill.as_of, bill.edition).hold

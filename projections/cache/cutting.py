@@ -4,17 +4,28 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import pairwise, takewhile
 from operator import attrgetter
+from typing import get_args
 
 import msgspec
 
 from ledger.checkpoint import Checkpoint, Stretch
 from ledger.customer_generator import CustomerGenerator, meters_named
-from ledger.events import RESERVED_PREFIX, AnyEvent, BillEvent, MeterRead, MoneyEvent, Voided
+from ledger.events import (
+    AdjustmentPosted,
+    AnyEvent,
+    BillCancelled,
+    BillEvent,
+    BillIssued,
+    MeterRead,
+    MoneyEvent,
+    Voided,
+)
 from ledger.records import Recorded
-from ledger.storage.checkpoints import KEPT_PER_ACCOUNT, Renewal, encode
+from ledger.storage.checkpoints import Renewal, encode
 from ledger.storage.fingerprint import CODE
 from projections.bills.issued import latest_revisions, sums_of
 from projections.bills.postings import Posting
+from projections.bills.runs import is_write_off
 from projections.fold.editions import current_edition
 from projections.fold.step import Step
 from tariffs.usage import totals
@@ -23,16 +34,23 @@ from tariffs.usage import totals
 _INTERVAL = timedelta(180)
 # Enough to hold any read against the same month of the year before.
 _READS_REMEMBERED = timedelta(400)
+# What can be left out, and the field that dates it. All else is always kept.
+_DATED_BY: dict[type, str] = {
+    MeterRead: "end",
+    **dict.fromkeys((BillIssued, BillCancelled), "read_date"),
+    **dict.fromkeys(get_args(MoneyEvent), "date"),
+}
 _read_order = attrgetter("start", "end", "id")
 
 
 def renewal(account: CustomerGenerator, steps: Sequence[Step], unposted: Sequence[Posting]) -> Renewal | None:
-    """The checkpoints that have come due since the one that the account was loaded from."""
-    due = [(before, step) for before, step in _due(steps) if may_cut(account, step, unposted)][-KEPT_PER_ACCOUNT:]
-    if not due or _needs_older_fold(account, due[0][1].statement.start):
-        return None
-    states = {step.statement.start: encode(cut(account, before, step)) for before, step in due}
-    return Renewal(account.checkpoint.day if account.checkpoint else date.min, states)
+    """The latest checkpoint to have come due since the one that the account was loaded from."""
+    for before, step in reversed(list(_due(steps))):
+        day = step.statement.start
+        if may_cut(account, step, unposted) and not _needs_older_fold(account, day):
+            follows = account.checkpoint.day if account.checkpoint else date.min
+            return Renewal(follows, day, encode(cut(account, before, step)))
+    return None
 
 
 def may_cut(account: CustomerGenerator, step: Step, unposted: Sequence[Posting]) -> bool:
@@ -46,8 +64,8 @@ def cut(account: CustomerGenerator, before: Step, step: Step) -> Checkpoint:
     day, earlier = step.statement.start, account.checkpoint
     kept = _kept(account, day)
     left_out = [record.event for record in account.records if record.event.id not in kept]
-    reads = [event for event in left_out if isinstance(event, MeterRead)]
-    bills = [event for event in left_out if isinstance(event, BillEvent)]
+    reads = [event for event in left_out if type(event) is MeterRead]
+    bills = [event for event in left_out if type(event) is BillIssued or type(event) is BillCancelled]
     live = [event for event in left_out if event.id in account.live]
     remembered = [*(earlier.reads if earlier else ()), *(read for read in reads if read.id in account.live)]
     oldest = day - _READS_REMEMBERED
@@ -97,14 +115,10 @@ def _is_no_bill(record: Recorded) -> bool:
 
 
 def _is_past(event: AnyEvent, day: date) -> bool:
-    if isinstance(event, MeterRead):
-        return event.end <= day
-    if isinstance(event, BillEvent):
-        return event.read_date <= day
-    if isinstance(event, MoneyEvent):
-        # A later run may have to reverse a write-off.
-        return event.date <= day and not event.id.startswith(RESERVED_PREFIX)
-    return isinstance(event, Voided)
+    if (field := _DATED_BY.get(type(event))) is None:
+        return type(event) is Voided
+    # A later run may have to reverse a write-off.
+    return getattr(event, field) <= day and not (type(event) is AdjustmentPosted and is_write_off(event))
 
 
 def _stretches(records: Iterable[Recorded]) -> tuple[Stretch, ...]:

@@ -21,8 +21,9 @@ TABLE = tables.account_checkpoints.name
 def three_years(**rules):
     """Read on the first of each month from 2020, with a true-up each January."""
     home = Customer("stockton", rules=rules)
-    home.reads([-50, 120, 80] * 12)
-    home.billed()
+    for _ in range(12):
+        home.reads([-50, 120, 80])
+        home.ledger.bill()
     return home
 
 
@@ -92,7 +93,7 @@ def test_a_reader_gets_the_days_and_positions_that_it_asks_for():
     ledger = three_years().ledger
 
     assert starts_on(ledger, since=date(2022, 7, 1)) == "2022-01-01"
-    assert starts_on(ledger, after=ledger.position() - 1) is None
+    assert starts_on(ledger, after=ledger.position() - 7) == "2022-01-01"
     assert loaded(ledger).reads_with_history()[0].end == date(2021, 6, 1)
 
 
@@ -133,7 +134,7 @@ def resealed(ledger, old, new):
     """As someone would who knows how the digest is made."""
     row = row_of(ledger, "A")
     assert old in row.state
-    renewal = checkpoints.Renewal(date.min, {row.day: row.state.replace(old, new)})
+    renewal = checkpoints.Renewal(date.min, row.day, row.state.replace(old, new))
     with ledger.writing():
         checkpoints.save(ledger.event_log, {"A": renewal}, row.position)
 
