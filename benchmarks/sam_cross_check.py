@@ -6,25 +6,16 @@ DATA holds urdb/*.json and profiles/*.csv. Prints a Markdown table, and exits 1 
 Each side reads the rate with its own importer.
 """
 
-import json
 import sys
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from PySAM import Utilityrate5
-from PySAM.UtilityRateTools import URDBv8_to_ElectricityRates
 
-from ledger.storage.engines import IN_MEMORY
-from nemledger import Ledger, Refused, Schedule, Statement
+from benchmarks.sam_sides import KINDS, METERING, Kilowatts, our_statements, sams_charges
+from nemledger import Refused, Schedule
 
-# SAM's year starts on a Monday, and has no leap day and no daylight saving time.
-READ_DATES = [date(2018 + month // 12, month % 12 + 1, 1) for month in range(13)]
-# Each way of carrying over, with SAM's metering option for it.
-METERING = {"none": 2, "money": 1, "kwh": 0}
 PROFILES = (
     ("load_residential_hourly", None),
     ("load_commercial_hourly", None),
@@ -32,10 +23,7 @@ PROFILES = (
     ("load_residential_15min", "pv_residential_15min"),
     ("load_commercial_hourly", "pv_residential_hourly"),
 )
-KINDS = ("fixed", "demand", "timed demand", "energy", "minimum")
 HALF_A_CENT = 0.005
-
-Kilowatts = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -59,20 +47,26 @@ class Pair:
         return self.gap <= HALF_A_CENT * max(self.lines, 2)
 
 
-def compare(rate: Path, load: Kilowatts, generation: Kilowatts, carry: str) -> list[Pair]:
-    schedule, statements = _our_statements(rate, load - generation, carry)
-    sams = _sams_charges(rate, load, generation, carry)
+def compare(rate: Path, load: Kilowatts, generation: Kilowatts, metering: str) -> list[Pair]:
+    # What an inverter draws at night is use. SAM would count it as a negative sale.
+    load, generation = load - generation.clip(max=0), generation.clip(0)
+    schedule, statements = our_statements(rate, load, generation, metering)
+    sams = sams_charges(rate, load, generation, metering)
     fixed = sum(float(line.amount) for each in statements for line in each.lines if line.kind == "fixed")
     is_daily = any(charge.per == "day" for charge in schedule.fixed)
     reasons = {"fixed": "days"} if is_daily and abs(fixed - sum(sams["fixed"])) <= 12 * HALF_A_CENT else {}
-    pairs = []
+    rules, pairs = METERING[metering], []
+    if generation.any() and rules["carry"] == "none":
+        reasons["minimum"] = "outside"
+    if generation.any() and rules.get("netting") == "gross":
+        reasons |= {"demand": "gross", "timed demand": "gross"}
     for month, statement in zip(range(12), statements, strict=True):
         if month and statements[month - 1].carryover.kwh and _periods_change(schedule, statement.start):
             reasons["energy"] = "bank"
         amounts: dict[str, list[float]] = {kind: [] for kind in KINDS}
         for line in statement.lines:
-            # SAM's energy charge is net of the credit that it carries.
-            kind = "timed demand" if line.label.startswith("Demand, ") else line.kind.replace("carry", "energy")
+            kind = "energy" if line.kind in ("export", "carry") else line.kind
+            kind = "timed demand" if line.label.startswith("Demand, ") else kind
             if line.amount:
                 amounts[kind].append(float(line.amount))
         for kind, each in amounts.items():
@@ -83,45 +77,6 @@ def compare(rate: Path, load: Kilowatts, generation: Kilowatts, carry: str) -> l
 def _periods_change(schedule: Schedule, day: date) -> bool:
     counts = [len(season.periods) for season in schedule.seasons]
     return any(s.starts == f"{day:%m-%d}" and counts[n] != counts[n - 1] for n, s in enumerate(schedule.seasons))
-
-
-def _our_statements(rate: Path, net_kw: Kilowatts, carry: str) -> tuple[Schedule, list[Statement]]:
-    per_hour = len(net_kw) // 8760
-    milliwatt_hours = np.rint(net_kw * 1e6 / per_hour).astype(np.int64)
-    rules = {"timezone": "UTC", "carry": carry, "settlement": "none", "surplus": "none", "cap_kw": None}
-    events: list[dict[str, Any]] = [
-        {"type": "ProgramAdopted", "id": "program", "program": "sam", "based_on": "stockton", "rules": rules},
-        {"type": "Interconnected", "id": "on", "account": "A", "date": READ_DATES[0], "program": "sam", "rate": "R",
-         "customer_class": "commercial", "capacity_kw": 5, "technology": "solar"},
-    ]  # fmt: skip
-    edges = [(day - READ_DATES[0]).days * 24 * per_hour for day in READ_DATES[1:-1]]
-    for start, end, net in zip(READ_DATES, READ_DATES[1:], np.split(milliwatt_hours, edges), strict=False):
-        directions = {"delivered_wh": net.clip(0).tolist(), "received_wh": (-net).clip(0).tolist()}
-        intervals = {"minutes": 60 // per_hour, "exponent": -3, **directions}
-        events.append(
-            {"type": "MeterRead", "id": str(end), "account": "A", "start": start, "end": end, "intervals": intervals}
-        )
-    with Ledger(IN_MEMORY, create=True) as ledger:
-        ledger.import_urdb(rate, rate="R", effective=READ_DATES[0], ignore=["sell"])
-        ledger.append(events)
-        return ledger.rates("R")[0].versions[0].schedule, list(ledger.statements("A").statements)
-
-
-def _sams_charges(rate: Path, load: Kilowatts, generation: Kilowatts, carry: str) -> dict[str, list[float]]:
-    reply = json.loads(rate.read_bytes())
-    prices = URDBv8_to_ElectricityRates(reply.get("items", [reply])[0])
-    # As under our programs: an export earns the retail price, or nothing.
-    prices["ur_ec_tou_mat"] = [(*row[:5], row[4] if carry == "money" else 0) for row in prices["ur_ec_tou_mat"]]
-    model = Utilityrate5.new()
-    model.assign({
-        "Lifetime": {"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0},
-        "SystemOutput": {"gen": generation.tolist(), "degradation": [0]},
-        "Load": {"load": load.tolist()},
-        "ElectricityRates": {**prices, "ur_metering_option": METERING[carry], "rate_escalation": [0]},
-    })  # fmt: skip
-    model.execute()
-    names = ("fixed", "dc_fixed", "dc_tou", "ec", "minimum")
-    return {kind: list(model.value(f"charge_w_sys_{name}_ym")[1]) for kind, name in zip(KINDS, names, strict=True)}
 
 
 def _profile(data: Path, name: str) -> Kilowatts:
@@ -153,8 +108,8 @@ def main(data: Path) -> int:
             pairs = [
                 pair
                 for load, sun in zip(loads, suns, strict=True)
-                for carry in METERING
-                for pair in compare(rate, load, sun, carry)
+                for metering in METERING
+                for pair in compare(rate, load, sun, metering)
             ]
         except Refused as refused:
             print(f"| `{rate.stem}` | refused at `{refused.problems[0].field}` |{' |' * len(KINDS)}")

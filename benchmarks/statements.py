@@ -3,7 +3,6 @@
 import subprocess
 import sys
 from collections.abc import Iterator
-from datetime import date, timedelta
 from itertools import pairwise
 from random import Random
 from typing import Any
@@ -12,17 +11,10 @@ from PySAM import Utilityrate5
 
 from benchmarks import town
 from benchmarks.harness import NEMLEDGER, Figure, agree, compared, scratch, side_by_side
+from benchmarks.sam_sides import EXPORT_PRICES, READ_DATES, export_prices_by_hour_of_the_year
 from nemledger import Ledger
-from tariffs.calendar import add_months
 
 HOMES = 100
-# SAM's year starts on a Monday and has no leap day or clock change, so ours is 2018 at a fixed offset.
-YEAR = [add_months(date(2018, 1, 1), month) for month in range(13)]
-# Illustrative: each hour of each month has its own, and weekends earn less.
-EXPORT_PRICES = {
-    days: [[f"0.{least + 37 * month + 53 * hour:04}" for hour in range(24)] for month in range(12)]
-    for days, least in (("weekday", 400), ("weekend", 200))
-}
 
 
 def run() -> list[Figure]:
@@ -60,14 +52,14 @@ def _events(homes: dict[str, list[int]], net_billing: bool) -> Iterator[town.Fie
     }
     if net_billing:
         rules |= {"netting": "none", "exports": "export_prices", "surplus": "none"}
-        prices = {"effective": YEAR[0], "export_prices": {"by_hour": EXPORT_PRICES}}
+        prices = {"effective": READ_DATES[0], "export_prices": {"by_hour": EXPORT_PRICES}}
         yield {"type": "ProgramPricesPublished", "id": "prices", "program": "city", **prices}
     yield {"type": "ProgramAdopted", "id": "city", "program": "city", "based_on": "riverside", "rules": rules}
-    yield {"type": "RatePublished", "id": "rate", "rate": "R", "effective": YEAR[0], "schedule": town.TIME_OF_USE}
+    yield {"type": "RatePublished", "id": "rate", "rate": "R", "effective": READ_DATES[0], "schedule": town.TIME_OF_USE}
     for name, net in homes.items():
         yield town.interconnection(0) | {"id": name, "account": name, "program": "city", "rate": "R"}
-        for start, end in pairwise(YEAR):
-            hours = net[(start - YEAR[0]).days * 24 : (end - YEAR[0]).days * 24]
+        for start, end in pairwise(READ_DATES):
+            hours = net[(start - READ_DATES[0]).days * 24 : (end - READ_DATES[0]).days * 24]
             series = {"delivered_wh": [max(wh, 0) for wh in hours], "received_wh": [max(-wh, 0) for wh in hours]}
             read = {"type": "MeterRead", "id": f"{name}-{end}", "account": name, "start": start, "end": end}
             yield read | {"intervals": {"minutes": 60, **series}}
@@ -85,10 +77,9 @@ def _sam_model(net_wh: list[int], net_billing: bool) -> Any:
         "ur_ec_sched_weekend": [[2] * 24] * 12,
     })  # fmt: skip
     if net_billing:
-        days = (YEAR[0] + timedelta(number) for number in range(365))
-        tables = (EXPORT_PRICES["weekend" if day.weekday() >= 5 else "weekday"][day.month - 1] for day in days)
-        prices = [float(price) for table in tables for price in table]
-        model.ElectricityRates.assign({"ur_metering_option": 3, "ur_en_ts_sell_rate": 1, "ur_ts_sell_rate": prices})
+        prices = export_prices_by_hour_of_the_year()
+        model.ElectricityRates.assign({"ur_metering_option": 3, "ur_nb_apply_credit_current_month": 1})
+        model.ElectricityRates.assign({"ur_en_ts_sell_rate": 1, "ur_ts_sell_rate": prices})
     return model
 
 

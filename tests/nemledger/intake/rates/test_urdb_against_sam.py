@@ -5,8 +5,9 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks import sam_cross_check
-from benchmarks.sam_cross_check import KINDS, compare
+from benchmarks.sam_cross_check import compare
+from benchmarks.sam_sides import KINDS, METERING
+from nemledger import Ledger
 from tests.nemledger.intake.rates.urdb_rates import everything
 
 HOURS = np.arange(8760)
@@ -21,16 +22,31 @@ def rate(tmp_path):
     return path
 
 
-@pytest.mark.parametrize(("carry", "sun"), [("kwh", 0), ("kwh", 0.6), ("money", 0.6)])
-def test_every_line_of_every_month_is_within_a_cent_of_sam(rate, carry, sun):
-    pairs = compare(rate, LOAD, sun * SUN, carry)
+@pytest.mark.parametrize(("option", "sun"), [(0, 0), (0, 0.6), (1, 0.6)])
+def test_every_line_of_every_month_is_within_a_cent_of_sam(rate, option, sun):
+    pairs = compare(rate, LOAD, sun * SUN, list(METERING)[option])
 
     assert [pair for pair in pairs if not pair.agrees] == []
     assert {pair.kind for pair in pairs if pair.ours} >= set(KINDS) - (set() if sun else {"minimum"})
 
 
-def test_the_comparison_notices_tiers_that_are_not_shared(rate, monkeypatch):
-    original = sam_cross_check.Ledger.import_urdb
-    monkeypatch.setattr(sam_cross_check.Ledger, "import_urdb", lambda *a, **k: original(*a, **k, tiers="separate"))
+@pytest.mark.parametrize("metering", list(METERING)[2:])
+def test_exports_at_hourly_prices_earn_what_sam_pays(rate, metering):
+    # Without tiers, which SAM's net billing fills in the order of the hours.
+    record = everything()
+    record["energyratestructure"] = [[{"rate": tiers[0]["rate"]}] for tiers in record["energyratestructure"]]
+    rate.write_text(json.dumps({"items": [record]}))
 
-    assert "energy" in {pair.kind for pair in compare(rate, LOAD, 0 * SUN, "kwh") if not (pair.agrees or pair.reason)}
+    pairs = compare(rate, LOAD, 2 * SUN, metering)
+
+    assert [pair for pair in pairs if not (pair.agrees or pair.reason)] == []
+    assert [pair.agrees for pair in pairs if pair.kind == "energy"] == [True] * 12
+
+
+def test_the_comparison_notices_tiers_that_are_not_shared(rate, monkeypatch):
+    original = Ledger.import_urdb
+    monkeypatch.setattr(Ledger, "import_urdb", lambda *a, **k: original(*a, **k, tiers="separate"))
+
+    assert "energy" in {
+        pair.kind for pair in compare(rate, LOAD, 0 * SUN, "net metering in kWh") if not (pair.agrees or pair.reason)
+    }
