@@ -104,6 +104,18 @@ class Customer:
         return self.ledger.bills("A")
 
 
+def own_program(schedule=None, interconnected_on="2020-01-01", account=None, **rules):
+    """A customer of a program written from nothing, which by default carries money and never settles."""
+    given = {
+        "title": "Our own",
+        "timezone": "America/Los_Angeles",
+        "carry": "money",
+        "settlement": "none",
+        "surplus": "none",
+    }
+    return Customer("city", interconnected_on, schedule, given | rules, **(account or {}))
+
+
 def refusal_of(action, *arguments, **fields):
     with pytest.raises(Refused) as caught:
         action(*arguments, **fields)

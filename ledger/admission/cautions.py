@@ -1,12 +1,13 @@
 """Slips in the rate book that make a valid event and a wrong bill. They warn, whichever door they came in by."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from statistics import median
 
 from ledger.admission.invariants.violation import named
-from ledger.errors import quoted
+from ledger.errors import quoted, suggestion
 from ledger.events import AnyEvent, ProgramPricesPublished, RatePublished
+from ledger.rate_book import RateBook
 from tariffs.exact import dollars
 from tariffs.schedule import Season, hours_won
 
@@ -16,13 +17,24 @@ _DEAREST_EXPORT = Decimal(1)
 _DEAREST_ADDER = Decimal("0.25")
 
 
-def cautions(event: AnyEvent) -> Iterator[str]:
+def cautions(event: AnyEvent, book: RateBook) -> Iterator[str]:
     for what, price, dearest in _prices(event):
         if abs(price) > dearest:
             cure = "Prices are in dollars, so 15 cents is 0.15"
             yield f"{named(event)}, {what}: {dollars(price)} a kWh is very high. {cure}."
     for season in event.schedule.seasons if isinstance(event, RatePublished) else ():
         yield from (f"{named(event)}, {caution}." for caution in _periods_without_hours(season))
+    if isinstance(event, ProgramPricesPublished) and event.export_prices and event.export_prices.by_period:
+        yield from (f"{named(event)}, {caution}." for caution in _unknown_periods(event.export_prices.by_period, book))
+
+
+def _unknown_periods(priced: Iterable[str], book: RateBook) -> Iterator[str]:
+    seasons = [season for rate in book.rates.values() for each in rate.versions for season in each.schedule.seasons]
+    known = {name for s in seasons for period in s.periods for name in (period.name, f"{s.name}/{period.name}")}
+    for name in priced if known else ():
+        if name not in known:
+            cure = f"{suggestion(name, known)}Until one has, that price is never used"
+            yield f"export price {quoted(name)}: no rate has such a period. {cure}"
 
 
 def _prices(event: AnyEvent) -> Iterator[tuple[str, Decimal, Decimal]]:

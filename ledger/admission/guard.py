@@ -50,7 +50,7 @@ class Guard:
             old = {v.key for v in book_rules.violations(self._book_before)}
             yield from self._blame(self._book, (v for v in book_rules.violations(self._book) if v.key not in old))
             bystanders = self._users_of_what_was_taken_away()
-            for caution in (each for record in self._book_news for each in cautions(record.event)):
+            for caution in (each for record in self._book_news for each in cautions(record.event, self._book)):
                 self._warn(caution)
         for account in accounts:
             bystanders.discard(account.account)

@@ -28,6 +28,7 @@ _FIGURES = (
     ReportColumn("sold_back_mwh", "Sold back MWh", "quantity"),
     ReportColumn("compensated_mwh", "Paid as surplus MWh", "quantity"),
     ReportColumn("flagged_accounts", "Flagged accounts", "integer"),
+    ReportColumn("credited_mwh", "Credited as exports MWh", "quantity"),
 )
 _COLUMNS = (ReportColumn("technology", "Technology"), ReportColumn("sector", "Sector"), *_FIGURES)
 _NOTES = (
@@ -35,6 +36,7 @@ _NOTES = (
     "whether photovoltaic capacity is AC or DC, which the ledger does not know.",
     "Sold back is all energy received from customers, on the bills with a read date in the period. Paid as surplus "
     "is the net surplus that those bills compensated. Neither is complete where accounts are flagged.",
+    "Credited as exports is the energy on export lines. Where all production is bought, it is more than was received.",
     "Agricultural accounts are industrial, and hybrid facilities are other. The ledger has no transportation class, "
     "and records neither storage nor virtual net metering.",
 )
@@ -46,6 +48,13 @@ class _Tally(msgspec.Struct):
     received_kwh: Decimal = ZERO
     compensated_kwh: Decimal = ZERO
     flagged: int = 0
+    credited_kwh: Decimal = ZERO
+
+    @property
+    def figures(self) -> Row:
+        kilo = (self.kw, self.received_kwh, self.compensated_kwh, self.credited_kwh)
+        capacity, sold_back, compensated, credited = (tidy(figure / 1000) for figure in kilo)
+        return capacity, self.customers, sold_back, compensated, self.flagged, credited
 
 
 def eia861(ledger: Reader, query: Query) -> Table:
@@ -74,10 +83,8 @@ def eia861(ledger: Reader, query: Query) -> Table:
             tally = tally_of(account.service_on(statement.start))
             tally.received_kwh += statement.received_kwh
             tally.compensated_kwh -= sum(line.quantity or ZERO for line in statement.lines if line.kind == "surplus")
-    rows: list[Row] = [
-        (*key, tidy(t.kw / 1000), t.customers, tidy(t.received_kwh / 1000), tidy(t.compensated_kwh / 1000), t.flagged)
-        for key, t in tallies.items()
-    ]
+            tally.credited_kwh -= sum(line.quantity or ZERO for line in statement.lines if line.kind == "export")
+    rows: list[Row] = [(*key, *tally.figures) for key, tally in tallies.items()]
     return Table(_COLUMNS, rows, totals_of(_COLUMNS, rows, *(column.name for column in _FIGURES)), [*_NOTES], flags)
 
 

@@ -25,6 +25,7 @@ _REGISTER_FIGURES = (
     ReportColumn("forfeited_kwh", "Forfeited kWh", "quantity"),
     ReportColumn("forfeited_money", "Credit reset", "money"),
     ReportColumn("bill_total", "Bill total", "money"),
+    ReportColumn("rolled_over_kwh", "Rolled over kWh", "quantity"),
 )
 _REGISTER = (*_WHICH, ReportColumn("reason", "Reason"), ReportColumn("disposition", "Surplus"), *_REGISTER_FIGURES)
 _RECS = (
@@ -44,6 +45,7 @@ def register(ledger: Reader, query: Query) -> Table:
         (
             bill.account, statement.program, t.start, t.end, bill.revision, t.reason, t.disposition,
             t.net_kwh, t.surplus_kwh, t.compensation, t.forfeited_kwh, t.forfeited_money, statement.total,
+            statement.carryover.kwh,
         )
         for _, bill, statement, t in _true_ups(ledger, query, flags)
     ]  # fmt: skip

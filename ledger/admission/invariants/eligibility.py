@@ -92,7 +92,7 @@ def _surplus_not_offered(election: SurplusElected, account: CustomerGenerator, b
 
 def _no_election(election: DatedEvent, field: str, rule: str, program: Program) -> Violation:
     message = f"program {quoted(program.name)} does not offer this election ({program.rules.clause(rule)})"
-    cure = "Leave it out: the program's own rule applies to every customer"
+    cure = f"Leave out this choice of {getattr(election, field)}: the program's own rule applies to every customer"
     return Violation(election, field, message, cure, is_eligibility=True)
 
 
