@@ -23,11 +23,11 @@ def main(names: list[str]) -> int:
     missed = False
     for name in names or NAMES:
         started = time.monotonic()
-        print(f"\n{name}\n\n| work | ours | peer | ratio | target | |\n|---|---|---|---|---|---|")
+        print(f"\n### {name}\n\n| work | ours | peer | ratio | target | |\n|---|---|---|---|---|---|")
         for figure in import_module(f"benchmarks.{name}").run():
             print_figures([figure])
             missed |= figure.met is False
-        print(f"\nThat took {time.monotonic() - started:.0f} s.")
+        print(f"{name} took {time.monotonic() - started:.0f} s.", file=sys.stderr)
     return int(missed)
 
 
