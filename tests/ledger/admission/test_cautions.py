@@ -23,7 +23,7 @@ def warnings(ledger, schedule=None, **prices):
         {"surplus_candidates": {"market": "0.04", "wholesale": "3.9"}},
         {"nbc_per_kwh": "0.51"},
         {"export_prices": {"price": "5"}},
-        {"export_prices": {"price": "0.05", "by_period": {"peak": "8"}}},
+        {"export_prices": {"price": "0.05", "by_period": {"all": "8"}}},
         {"export_prices": {"by_hour": {"weekday": [["5"] * 24] * 12, "weekend": [["5"] * 24] * 12}}},
     ],
 )
