@@ -14,6 +14,7 @@ from nemledger.dispute.phrases import signed
 from tariffs.exact import dollars
 
 _SHOWN = 10
+_NAMES = {"rider": "taxes and riders"}
 
 
 @with_groups(columns=column_options, text=text_options)
@@ -56,7 +57,7 @@ def _show(found: Comparison) -> None:
 
 
 def _row(each: Difference) -> tuple[str, ...]:
-    lines = ", ".join(f"{line.kind} {signed(line.ours - line.theirs)}" for line in each.lines)
+    lines = ", ".join(f"{_NAMES.get(line.kind, line.kind)} {signed(line.ours - line.theirs)}" for line in each.lines)
     amounts = dollars(each.theirs), dollars(each.ours), signed(each.ours - each.theirs)
     return f"{each.account}/{each.read_date}", *amounts, lines
 

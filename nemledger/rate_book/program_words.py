@@ -93,6 +93,8 @@ def _surplus(rules: Rules) -> Iterator[str]:
         yield f"{subject} is {options or _SURPLUS['none']}, as the customer elects. With no election, it is forfeited."
         if rules.needs_w9:
             yield "An election needs a W-9 form."
+    if rules.may_roll_over:
+        yield "Surplus that would roll over is forfeited when the account closes or leaves the program."
     if rules.notice_days is not None and rules.carry != "none":
         yield f"An election must come {counted(rules.notice_days, 'day')} before the period's first read."
     if any(rules.surplus == option or rules.offers(option) for option in ("payment", "bill_credit")):
@@ -131,7 +133,7 @@ def _joining(rules: Rules) -> Iterator[str]:
     ends = [f"{counted(rules.term_years, 'year')} after its interconnection"] if rules.term_years else []
     if ends := ends + ([f"on {rules.expires}"] if rules.expires else []):
         then = f"moves to {rules.successor}" if rules.successor else "is held until it is given another program"
-        yield f"It ends for an account {_sooner(ends, 'sooner')}. The account then {then}."
+        yield f"It ends for an account {_sooner(ends, 'sooner')}. The account then {then}, and keeps its rate."
 
 
 def _sooner(limits: list[str], word: str) -> str:

@@ -60,6 +60,7 @@ def read_hourly_prices(source: Source, program: str | None, effective: date, tex
         warnings.append("The table names no kind of day, so its prices hold on weekdays and weekends alike.")
     if any(cell.scale != 1 for cell in cells):
         warnings.append("The table's prices are in cents or by the MWh, and were turned into dollars a kWh.")
+    warnings.append("Under hourly prices, an account that exports is held unless its reads have intervals.")
     by_hour = {day: [[prices[day, month, hour] for hour in range(24)] for month in range(12)] for day in DAYS}
     return Proposal([export_prices_draft(program, effective, {"by_hour": by_hour})], warnings + numbers.warnings)
 

@@ -23,9 +23,9 @@ _MOST_DOLLARS = 10**12
 # Nothing is stored, so no column that goes unread can change a bill.
 _NO_HEADER = re.compile("(?!)")
 _KINDS = {
-    "fixed": "customer, basic, base, service, meter, facilities, monthly",
+    "fixed": "customer, cust, basic, base, service, meter, facilities, monthly",
     "demand": "",
-    "energy": "usage, electric, electricity, consumption, kwh charge, kwh charges, kwh amount",
+    "energy": "usage, elec, electric, electricity, consumption, kwh charge, kwh charges, kwh amount",
     "export": "exports, solar credit, generation credit, outflow credit",
     "carry": "carryover, credit applied, credit carried, deferred",
     "minimum": "minimum bill",
@@ -41,7 +41,7 @@ _LINES = {
     for kind, others in _KINDS.items()
     for key, field in spelled(Field(kind, "number", unit=OWED), others).items()
 }
-_OF_MONEY = re.compile(r"(?:charges?|credits?|amount|dollars|lines?)$")
+_OF_MONEY = re.compile(r"(?:charges?|chgs?|credits?|cr|amount|amt|dollars|lines?)$")
 _FIELDS = {
     **IN_EVERY_TABLE,
     **READ_DATE,

@@ -72,7 +72,7 @@ def test_differences_are_grouped_by_likely_cause(office, change, expected):
 
 
 def test_one_kind_of_line_shows_through_the_taxes_on_it(office):
-    header = "Acct No,Read date,Customer charge,Energy charges,City tax,State tax,Current charges,Balance"
+    header = "Acct No,Read date,Cust Chg,Energy charges,City tax,State tax,Current charges,Balance"
     found = compared(office, ['001,2024-03-01,$12.00,$22.20,$1.00,$0.71,$35.91,"$1,000.00"'], header)
 
     assert causes(found) == [("line", "fixed", 1)]
