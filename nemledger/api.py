@@ -14,6 +14,7 @@ from nemledger.dispute import (
     drafts,
     explaining,
     fixing,
+    missing_reads,
     move_ins,
     read_correction,
     returned_payments,
@@ -80,7 +81,7 @@ class Ledger(Store):
     draft_rate_change = drafts.draft_rate_change
     draft_termination = drafts.draft_termination
     draft_move_in = move_ins.draft_move_in
-    draft_read = drafts.draft_read
+    draft_read = missing_reads.draft_read
     draft_fee = drafts.draft_fee
     draft_refund = drafts.draft_refund
     draft_returned_payment = returned_payments.draft_returned_payment

@@ -43,7 +43,7 @@ def contrast(steps: Sequence[Step], new: Step, account: CustomerGenerator, book:
         "carryover": _carryover(old, new),
         "true_up": _true_up(old, new),
     }
-    how = f"{dollars(abs(change))} {'more' if change > 0 else 'less'} than" if change else "the same as"
+    how = f"{dollars(abs(change))} {'more' if change > 0 else 'less'} than" if change else "no more or less than"
     text = f"It is {how} {_BASES[basis]}, which was {dollars(old.statement.total)} on {day(old.span.end)}."
     return Contrast(
         basis=basis,

@@ -4,7 +4,6 @@ Figures and dates may be given as text. A fix that is already in force comes bac
 so repeating one stores nothing.
 """
 
-from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -54,7 +53,7 @@ def draft_surplus_election(
 ) -> list[Event]:
     """`replaces` corrects an election that was entered wrongly."""
     fields = {"option": option, "w9": w9, "transfer_recs": transfer_recs, "replaces": replaces}
-    return [_draft(ledger, "SurplusElected", account, reason, actor, date=on, **fields)]
+    return [drafted(ledger, "SurplusElected", account, reason, actor, date=on, **fields)]
 
 
 def draft_billing_election(
@@ -67,7 +66,7 @@ def draft_billing_election(
     reason: str | None = None,
     actor: str | None = None,
 ) -> list[Event]:
-    return [_draft(ledger, "BillingElected", account, reason, actor, date=on, billing=billing, replaces=replaces)]
+    return [drafted(ledger, "BillingElected", account, reason, actor, date=on, billing=billing, replaces=replaces)]
 
 
 def draft_adjustment(
@@ -83,7 +82,7 @@ def draft_adjustment(
 ) -> list[Event]:
     """Negative is in the customer's favour. A second one of the same day and amount needs its own label."""
     require_reason(reason)
-    return [_draft(ledger, "AdjustmentPosted", account, reason, actor, date=on, amount=amount, label=label, bill=bill)]
+    return [drafted(ledger, "AdjustmentPosted", account, reason, actor, date=on, amount=amount, label=label, bill=bill)]
 
 
 def draft_fee(
@@ -97,34 +96,13 @@ def draft_fee(
     actor: str | None = None,
 ) -> list[Event]:
     """A second one of the same day and amount needs its own label."""
-    return [_draft(ledger, "FeeCharged", account, reason, actor, date=on, amount=amount, label=label)]
+    return [drafted(ledger, "FeeCharged", account, reason, actor, date=on, amount=amount, label=label)]
 
 
 def draft_refund(
     ledger: Reader, account: str, on: Day, amount: Figure, *, reason: str | None = None, actor: str | None = None
 ) -> list[Event]:
-    return [_draft(ledger, "RefundPaid", account, reason, actor, date=on, amount=amount)]
-
-
-def draft_read(
-    ledger: Reader,
-    account: str,
-    start: Day,
-    end: Day,
-    *,
-    delivered_kwh: Figure | None = None,
-    received_kwh: Figure | None = None,
-    registers: Mapping[str, Mapping[str, Figure]] | None = None,
-    demand_kw: Figure | None = None,
-    meter: str | None = None,
-    quality: str | None = None,
-    reason: str | None = None,
-    actor: str | None = None,
-) -> list[Event]:
-    """A read that is missing. `registers` maps each time-of-use period to its figures."""
-    usage = {"delivered_kwh": delivered_kwh, "received_kwh": received_kwh, "tou": registers, "demand_kw": demand_kw}
-    fields = {"start": start, "end": end, "meter": meter, "quality": quality, **usage}
-    return [_draft(ledger, "MeterRead", account, reason, actor, **fields)]
+    return [drafted(ledger, "RefundPaid", account, reason, actor, date=on, amount=amount)]
 
 
 def draft_rate_change(
@@ -137,7 +115,7 @@ def draft_rate_change(
     reason: str | None = None,
     actor: str | None = None,
 ) -> list[Event]:
-    return [_draft(ledger, "RateChanged", account, reason, actor, date=on, rate=rate, customer_class=customer_class)]
+    return [drafted(ledger, "RateChanged", account, reason, actor, date=on, rate=rate, customer_class=customer_class)]
 
 
 @exact
@@ -152,7 +130,7 @@ def draft_termination(
     actor: str | None = None,
 ) -> list[Event]:
     """End service. Unless `on` is the last read date, the kWh since then make the final read, or the account holds."""
-    ending = _draft(ledger, "Terminated", account, reason, actor, date=on)
+    ending = drafted(ledger, "Terminated", account, reason, actor, date=on)
     if delivered_kwh is None and received_kwh is None:
         return [ending]
     loaded, _, _ = load(ledger, account)
@@ -161,7 +139,7 @@ def draft_termination(
     opened = [event.date for event in (loaded.interconnection, loaded.opening) if event]
     start = max([*opened, *(read.end for read in loaded.reads if read.end < end)], default=end)
     usage = {"delivered_kwh": delivered_kwh, "received_kwh": received_kwh}
-    return [_draft(ledger, "MeterRead", account, reason, actor, start=start, end=end, **usage), ending]
+    return [drafted(ledger, "MeterRead", account, reason, actor, start=start, end=end, **usage), ending]
 
 
 def require_reason(reason: object) -> None:
@@ -191,7 +169,7 @@ def substance(event: AnyEvent, **cleared: Any) -> AnyEvent:
 
 
 @exact
-def _draft(ledger: Reader, kind: str, account: str, reason: str | None, actor: str | None, **fields: Any) -> Event:
+def drafted(ledger: Reader, kind: str, account: str, reason: str | None, actor: str | None, **fields: Any) -> Event:
     loaded, _, _ = load(ledger, account)
     event = checked(kind, account=account, reason=reason, actor=actor, **fields)
     alike = (record.event for record in loaded.records if type(record.event) is type(event))

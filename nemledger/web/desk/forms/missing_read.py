@@ -2,17 +2,15 @@
 
 from datetime import date
 
-import msgspec
-
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import refusal
 from ledger.events import Event
 from ledger.rate_book import RateBook
 from nemledger.accounts.replaying import load
-from nemledger.dispute.drafts import draft_read
+from nemledger.dispute.missing_reads import draft_read
 from nemledger.web.desk.forms.fields import REASON, Field, Values, optional
 from nemledger.web.desk.forms.previewing import Form
-from nemledger.web.desk.forms.usage import QUALITIES, meters_of, seasons_of, usage_fields, usage_in
+from nemledger.web.desk.forms.usage import QUALITIES, meters_of, reading_fields, seasons_of, usage_fields, usage_in
 from nemledger.web.desk.visit import Visit
 from projections.fold.editions import replay
 from tariffs.calendar import add_months
@@ -31,7 +29,7 @@ def missing_read(visit: Visit) -> Form:
     first = visit.day("first_unread") or _first_unread(account, book)
     end, meters = _read_date(account, first), meters_of(account)
     unread = [meter for meter in meters if not any(r.meter == meter and r.end == end for r in account.reads)]
-    usage = list(usage_fields(seasons_of(account, book, first)))
+    meter = (unread or meters)[0]
 
     def draft(values: Values) -> list[Event]:
         return draft_read(
@@ -47,8 +45,9 @@ def missing_read(visit: Visit) -> Form:
         fields=[
             Field("start", "First day", "date", str(first), "The read date before this one."),
             Field("end", "Read date", "date", str(end)),
-            *(msgspec.structs.replace(each, is_required="." not in each.name) for each in usage),
-            optional("meter", "Meter", (unread or meters)[0]),
+            *usage_fields(seasons_of(account, book, first), "What it measured"),
+            *reading_fields(account, first, meter),
+            optional("meter", "Meter", meter),
             Field("quality", "Quality", "choice", choices=QUALITIES),
             REASON,
         ],

@@ -8,12 +8,13 @@ from ledger.errors import refusal
 from ledger.events import Event
 from ledger.rate_book import RateBook
 from nemledger.accounts.directory import directory_entry
-from nemledger.dispute.drafts import draft_read, draft_termination
+from nemledger.dispute.drafts import draft_termination
+from nemledger.dispute.missing_reads import draft_read
 from nemledger.dispute.move_ins import draft_move_in
 from nemledger.web.desk.forms.fields import REASON, Field, Values, address_fields, address_in, fields_under, optional
 from nemledger.web.desk.forms.missing_read import in_service, read_up_to
 from nemledger.web.desk.forms.previewing import Form
-from nemledger.web.desk.forms.usage import meters_of, seasons_of, usage_fields, usage_in
+from nemledger.web.desk.forms.usage import meters_of, reading_fields, seasons_of, usage_fields, usage_in
 from nemledger.web.desk.rendering import day
 from nemledger.web.desk.visit import Visit, as_date
 
@@ -22,7 +23,8 @@ _MOVING_IN = "Who moves in, if anyone does"
 
 def move(visit: Visit) -> Form:
     account, book = in_service(visit)
-    name, ledger, last = account.account, visit.ledger, read_up_to(account)
+    # The form keeps the day that chose its fields, so that they stay the same once the final read is stored.
+    name, ledger, last = account.account, visit.ledger, visit.day("last_read") or read_up_to(account)
     if account.termination and not visit.is_sent:
         raise refusal(f"service ended on {account.termination.date}", "Void that event first, if it was a mistake")
     meters = {f"meter{number}.": meter for number, meter in enumerate(meters_of(account), 1)}
@@ -46,18 +48,19 @@ def move(visit: Visit) -> Form:
         home = directory_entry(ledger, name).service_address
         return [leaving, *([DirectoryEntry(new, values["name"], home)] if (new := values["new_account"]) else [])]
 
-    seasons = seasons_of(account, book, last)
-    usage = [
-        field
-        for prefix, meter in meters.items()
-        for field in usage_fields(seasons, prefix, f"Final read of meter {meter}" if meter else "Final read")
-    ]
+    usage: list[Field] = []
+    for prefix, meter in meters.items():
+        group = f"Final read of meter {meter}" if meter else "Final read"
+        usage += [
+            *usage_fields(seasons_of(account, book, last), group, prefix),
+            *reading_fields(account, last, meter, prefix),
+        ]
     hint = f"The last read was on {day(last)}. If service ends on that day, leave the final read empty."
     return Form(
         title="Move out, and move in",
         intro="Service ends with a final bill, which settles what was carried. Whoever moves in starts afresh.",
         account=name,
-        subject={"account": name},
+        subject={"account": name, "last_read": str(last)},
         fields=[
             Field("date", "Date of the move", "date", hint=hint),
             *usage,

@@ -6,7 +6,8 @@ from typing import Any
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.rate_book import RateBook
-from nemledger.web.desk.forms.fields import Field, Values
+from nemledger.dispute.missing_reads import dials_on
+from nemledger.web.desk.forms.fields import Field, Values, typed
 from tariffs.schedule import Season
 
 FIGURES = {"delivered_kwh": "delivered kWh", "received_kwh": "received kWh", "demand_kw": "demand kW"}
@@ -22,7 +23,7 @@ def meters_of(account: CustomerGenerator) -> list[str | None]:
     return [*(billed or [None]), *filter(None, [service.production_meter])]
 
 
-def usage_fields(seasons: list[Season], prefix: str = "", group: str = "") -> Iterator[Field]:
+def usage_fields(seasons: list[Season], group: str, prefix: str = "") -> Iterator[Field]:
     """A register that one season lacks may be left empty. The preview shows the hold if it was needed."""
     timed = [season for season in seasons if len(season.periods) > 1]
     periods = dict.fromkeys(period.name for season in timed for period in season.periods)
@@ -42,6 +43,14 @@ def usage_fields(seasons: list[Season], prefix: str = "", group: str = "") -> It
         yield figure("demand_kw", "Demand kW")
 
 
+def reading_fields(account: CustomerGenerator, since: date, meter: str | None, prefix: str = "") -> Iterator[Field]:
+    """Where the read before had dials."""
+    group = f"Or, in place of kWh, the dials{f' of meter {meter}' if meter else ''}"
+    for name, dial in dials_on(account, since, meter).items():
+        label, hint = f"{name.replace('.', ', ').capitalize()}, reading", f"It stood at {typed(dial.current)}."
+        yield Field(f"{prefix}readings.{name}", label, "figure", hint=hint, is_required=False, group=group)
+
+
 def seasons_of(account: CustomerGenerator, book: RateBook, on: date) -> list[Season]:
     versions = book.rate(account.service_on(on).rate).versions
     since = max((each.effective for each in versions if each.effective <= on), default=date.min)
@@ -56,4 +65,6 @@ def usage_in(values: Values, prefix: str = "") -> dict[str, Any]:
         if name.startswith("tou."):
             period, _, figure = name.removeprefix("tou.").rpartition(".")
             registers.setdefault(period, {})[figure] = value
-    return {name: given[name] for name in FIGURES if name in given} | ({"registers": registers} if registers else {})
+    readings = {name.removeprefix("readings."): value for name, value in given.items() if name.startswith("readings.")}
+    found = {name: given.get(name) for name in FIGURES} | {"registers": registers, "readings": readings}
+    return {name: value for name, value in found.items() if value}

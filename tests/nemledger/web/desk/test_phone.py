@@ -144,6 +144,36 @@ def test_a_missing_read_asks_for_the_registers_that_the_rate_needs(town, office)
     assert (str(latest.end), latest.delivered_kwh, latest.received_kwh) == ("2024-12-01", 20, 20)
 
 
+def with_dials(town):
+    dials = [
+        {"register": "delivered", "previous": 9800, "current": 9990, "digits": 4, "multiplier": 2},
+        {"register": "received", "previous": 100, "current": 150, "digits": 4, "multiplier": 2},
+    ]
+    town.append(
+        [
+            interconnected("D", "2025-01-01", rate="Domestic"),
+            read("2025-01-01", "2025-02-01", 380, 100, "D", dials=dials),
+        ]
+    )
+
+
+@pytest.mark.parametrize(("path", "prefix", "day"), [("/missing-read", "", "end"), ("/move", "meter1.", "date")])
+def test_a_read_is_typed_as_the_dials_show_it(town, office, path, prefix, day):
+    with_dials(town)
+    form, typed = office.get(path, account="D"), WHY | {day: "2025-03-01", f"{prefix}readings.delivered": "0190"}
+
+    assert "Received, reading: it is missing" in text_of(office.submit(form, **typed))
+    assert "runs backwards" in text_of(office.submit(form, **typed, **{f"{prefix}readings.received": "140"}))
+    stored_twice_at_once(office, office.submit(form, **typed, **{f"{prefix}readings.received": "210"}))
+
+    latest = town.statements("D").statements[-1]
+    assert (latest.delivered_kwh, latest.received_kwh) == (400, 120)
+    assert [(dial.previous, dial.current) for dial in town.customer_generator("D").reads[-1].dials] == [
+        (9990, 190),
+        (150, 210),
+    ]
+
+
 def test_a_move_closes_one_account_and_opens_the_next_in_the_same_home(town, office):
     town.append([
         interconnected("OUT", "2025-01-01", rate="Domestic", meters=["M1", "M2"]),
