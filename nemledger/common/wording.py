@@ -41,12 +41,17 @@ def carried(carryover: Carryover) -> str:
     return " and ".join(parts) or "nothing"
 
 
+@exact
 def true_up_sentences(true_up: TrueUp) -> list[str]:
     net = figure(true_up.net_kwh.copy_abs())
     sentences = [
         f"From {true_up.start} to {true_up.end} the account "
         + (f"used {net} kWh more than it sent." if true_up.net_kwh >= 0 else f"sent {net} kWh more than it used.")
     ]
+    if true_up.surplus_kwh and (besides := true_up.surplus_kwh + true_up.net_kwh):
+        sentences.append(
+            f"Another {figure(besides)} kWh count in its favour, as already billed or rolled over from before."
+        )
     surplus, earned = f"The {figure(true_up.surplus_kwh)} kWh of surplus", dollars(true_up.compensation)
     outcomes = {
         "payment": f"{surplus} earned {earned}, which the customer may take as a payment.",

@@ -30,6 +30,7 @@ def carry(line: Line, workings: Workings) -> Words:
     pays_all = workings.rules.credit_pays == "charges"
     if line.amount > 0:
         later = f"kept as a credit against later {'' if pays_all else 'energy '}charges"
+        later += ", and paid out if it is left when the period closes" if workings.rules.leftover_money == "pay" else ""
         if used := earned - line.amount:
             return (
                 f"Exports earned {dollars(earned)}, of which {dollars(used)} pays this bill. {size} is {later}.",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import pairwise
 
 import msgspec
 
@@ -13,6 +14,7 @@ from ledger.rate_book import RateBook
 from nemledger.accounts.running_balance import BalanceLine, balance_lines
 from nemledger.dispute.changes import Cause
 from nemledger.dispute.revisions import between_revisions
+from nemledger.rate_book.program_words import sentences
 from nemledger.reports.amounts import statements_of
 from nemledger.reports.billed import standing_bills
 from nemledger.reports.text import us_date
@@ -120,7 +122,7 @@ def _paper_bill(move: Move, account: CustomerGenerator, book: RateBook, latest: 
         position=move.record.position,
         statement=statement,
         replaced=replaced,
-        causes=change.causes if change else [],
+        causes=[_for_the_customer(cause, book.as_of(event.as_of)) for cause in change.causes] if change else [],
         superseded_by=None if latest is event else latest,
         program_title=program.rules.title if program else None,
         service=account.service_on(statement.start) if statement and account.services else None,
@@ -132,3 +134,13 @@ def _year(account: CustomerGenerator, bills: Sequence[PaperBill]) -> list[Statem
     last = max((bill.event.read_date for bill in bills if bill.statement), default=date.min)
     so_far = [bill for bill in standing_bills(account) if timedelta(0) <= last - bill.read_date <= CHARTED]
     return [statement_of(bill) for bill in so_far[-_BILLS_CHARTED:]]
+
+
+def _for_the_customer(cause: Cause, book: RateBook) -> Cause:
+    """An amendment is told by what it does, since the names of its rules mean nothing outside the office."""
+    for before, after in (pair for versions in book.programs.values() for pair in pairwise(versions)):
+        if after.source == cause.id:
+            changed = [each for each in sentences(after.rules) if each not in sentences(before.rules)]
+            told = " ".join([f"The program was amended from {after.effective}.", *changed])
+            return msgspec.structs.replace(cause, description=told.removesuffix("."))
+    return cause

@@ -101,5 +101,7 @@ class MonthlyCredit(Carrying, frozen=True):
         applied = payable = min(room, earned - period.money)
         if standing.minimum and not self.rules.minimum_uses_credit:
             applied = min(payable, max(standing.amount + energy - standing.minimum, NO_MONEY))
-        lines = self._move(period, "Credit carried forward" if earned > applied else "Credit applied", applied - earned)
+        # Credit that may be paid out by this very bill is not said to go forward.
+        kept = "Credit set aside" if self.rules.leftover_money == "pay" else "Credit carried forward"
+        lines = self._move(period, kept if earned > applied else "Credit applied", applied - earned)
         return Carried(lines, billed, max(earned - applied, NO_MONEY), payable - applied)

@@ -104,4 +104,4 @@ def _accrued(carried: Carryover) -> list[tuple[str, str]]:
     tiles = [("Banked for later use", f"{figure(carried.kwh)} kWh")] if carried.kwh else []
     if carried.money:
         tiles.append(("Accrued charges" if carried.money > 0 else "Accrued credit", dollars(abs(carried.money))))
-    return tiles or [("Accrued for the next true-up", "None")]
+    return tiles or [("Carried forward", "Nothing")]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from nemledger.common.wording import true_up_sentences
 from tests.office import OFF_PEAK, TIME_OF_USE, amounts, own_program, refusal_of, registers
 
 CARRIES = {
@@ -48,6 +49,7 @@ def test_what_is_left_is_surplus_like_any_other(carry):
 
     assert (closing.true_up.surplus_kwh, amounts(closing)["surplus"], closing.carryover.kwh) == (250, "-12.50", 0)
     assert "With the 500 kWh that were rolled over" in customer.ledger.explain("A/2021-02-01").lines[-1].text
+    assert "Another 500 kWh count in its favour" in " ".join(true_up_sentences(closing.true_up))
 
 
 @any_carry

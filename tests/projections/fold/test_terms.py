@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.nemledger.reports.printed import printed
 from tests.office import amounts, own_program, refusal_of
 
 NEXT = {"title": "Next", "timezone": "America/Los_Angeles", "carry": "money", "settlement": "none", "surplus": "none"}
@@ -81,3 +82,15 @@ def test_a_program_that_carried_nothing_may_start_to():
     customer.reads([-100, -100])
 
     assert [statement.carryover.money for statement in customer.statements] == [0, -20]
+
+
+def test_a_revised_bill_tells_the_customer_what_an_amendment_does():
+    customer = own_program()
+    customer.reads([-500])
+    customer.billed()
+    customer.amend("2020-01-01", credit_pays="charges")
+    customer.billed()
+
+    paper = printed(customer.ledger, "A/2020-02-01")
+
+    assert "It pays energy, fixed and demand charges" in paper and "credit_pays" not in paper
