@@ -74,11 +74,12 @@ class Log:
 
     def stretches(self, wanted: Iterable[tuple[str, int, int]]) -> Iterator[Entry]:
         """Of each stream, the entries from one version through another. They come in any order."""
+        rows = "{events} WHERE stream = wanted.column1 AND version BETWEEN wanted.column2 AND wanted.column3"
+        if not self.database.is_sqlite:
+            # With a plain join, PostgreSQL may hash the whole table for each query.
+            rows = f"LATERAL (SELECT * FROM {rows} OFFSET 0) AS found"
         for chunk in chunked(wanted, _NAMES_PER_QUERY // 3):
-            sql = (
-                f"SELECT {{entry}} FROM (VALUES {','.join(['(?,?,?)'] * len(chunk))}) AS wanted CROSS JOIN {{events}} "
-                "WHERE stream = wanted.column1 AND version BETWEEN wanted.column2 AND wanted.column3"
-            )
+            sql = f"SELECT {{entry}} FROM (VALUES {','.join(['(?,?,?)'] * len(chunk))}) AS wanted CROSS JOIN {rows}"
             yield from starmap(Entry, self._query(sql, *chain.from_iterable(chunk)))
 
     def with_ids(self, ids: Collection[str]) -> list[Entry]:
