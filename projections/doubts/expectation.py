@@ -39,7 +39,7 @@ class Expected(msgspec.Struct, frozen=True):
 
 def expected(pace: Pace, others: Sequence[Pace], last_year: Pace | None, neighbours: Neighbours) -> Expected | None:
     """`others` are the meter's other reads. None if none of them is comparable."""
-    nearest = sorted(others, key=lambda each: abs(each.read.end - pace.read.end))
+    nearest = sorted(others, key=lambda each: abs(each.span[1] - pace.span[1]))
     comparable = [each for each in nearest if _is_comparable(each, pace)][:_NEAREST_READS]
     if last_year and last_year not in comparable and _is_comparable(last_year, pace):
         comparable.append(last_year)
@@ -52,7 +52,7 @@ def expected(pace: Pace, others: Sequence[Pace], last_year: Pace | None, neighbo
         more_use, more_exports = change or (0, _sun(pace) - _sun(other))
         use.append(other.levels[0] + more_use)
         exports.append(other.levels[1] + (more_exports if other.kwh[1] else 0))
-        months = abs(other.read.end - pace.read.end).days / DAYS_IN_A_MONTH
+        months = abs(other.span[1] - pace.span[1]) / DAYS_IN_A_MONTH
         weights.append(_LAST_YEAR if other is last_year else _FADING ** min(max(0, months - 1), 12))
         if other is last_year or (other.is_settled and other.read.end == pace.read.start):
             precedents.append(Precedent((use[-1], exports[-1]), other is last_year or other.is_accepted))

@@ -1,41 +1,59 @@
 """What other accounts did in the same weeks: the weather, as a few dozen meters felt it."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import date
 from math import log
 from statistics import median
 
 from ledger.customer_generator import CustomerGenerator
-from projections.doubts.paces import LOOK_BACK, Levels, Pace, Paces
+from projections.doubts.paces import LOOK_BACK, Days, Levels, Pace, Paces
 from projections.doubts.unbilled import since_their_bills
 
-FEWEST_NEIGHBOURS = 3
-# No weather moves a home this far in a month. If it seems to move them all, the whole file is wrong.
-_MOST_USE_CHANGE, _MOST_EXPORTS_FALL, _MOST_EXPORTS_RISE, _MOST_REVERSAL = log(3.5), log(4.5), log(7), log(4.5)
+_FEWEST_NEIGHBOURS = 3
+# From one read to the next, no weather moves the median home further than this.
+_MOST_USE_CHANGE, _MOST_EXPORTS_FALL, _MOST_EXPORTS_RISE, _MOST_REVERSAL = log(3.5), log(4), log(6), log(4.5)
+# Nor does it move both channels this far the same way.
+_MOST_TOGETHER = log(1.4)
+# A file is swapped throughout if swapping it back leaves only this share of the disagreement between homes.
+_SCATTER_WHEN_SWAPPED_BACK = 0.7
 
-Days = tuple[date, date]
+# A neighbour's levels in some days, and in later ones.
+Pair = tuple[Levels, Levels]
 
 
 class Neighbours:
     def __init__(self, accounts: Iterable[CustomerGenerator] = ()) -> None:
-        self._reads = {account.account: _sound_reads(account) for account in accounts if account.interconnection}
+        self._reads = {account.account: _typical_reads(account) for account in accounts if account.interconnection}
         self._levels: dict[Days, dict[str, Levels]] = {}
         self._changes: dict[tuple[Days, Days, str | None], Levels | None] = {}
+        self._verdicts: dict[Days, bool] = {}
 
-    def change(self, earlier: Pace, later: Pace) -> Levels | None:
-        """How use and exports moved between two reads' days, for the median neighbour. None if too few can say."""
-        account = later.read.account
-        key = earlier.span, later.span, account if account in self._reads else None
+    def change(self, other: Pace, pace: Pace) -> Levels | None:
+        """How use and exports moved from one read's days to another's, for the median neighbour, if they can say."""
+        account = pace.read.account
+        key = other.span, pace.span, account if account in self._reads else None
         if key not in self._changes:
-            before, after = self._levels_over(earlier.span), self._levels_over(later.span)
-            pairs = [(before[name], after[name]) for name in before.keys() & after.keys() - {account}]
-            self._changes[key] = _median_change(pairs) if len(pairs) >= FEWEST_NEIGHBOURS else None
+            pairs = self._pairs(*key)
+            is_known = len(pairs) >= _FEWEST_NEIGHBOURS and self._is_weather(pace.span)
+            self._changes[key] = _median_change(pairs) if is_known else None
         return self._changes[key]
 
     def usual_use(self, pace: Pace) -> float | None:
         """The median neighbour's level of use in a read's days."""
         others = [use for name, (use, _) in self._levels_over(pace.span).items() if name != pace.read.account]
-        return median(others) if len(others) >= FEWEST_NEIGHBOURS else None
+        return median(others) if len(others) >= _FEWEST_NEIGHBOURS else None
+
+    def _is_weather(self, span: Days) -> bool:
+        """A file that is wrong throughout must not excuse itself."""
+        if span not in self._verdicts:
+            pairs = self._pairs((2 * span[0] - span[1], span[0]), span, None)
+            self._verdicts[span] = not (pairs and (_is_too_far(pairs) or _looks_swapped(pairs)))
+        return self._verdicts[span]
+
+    def _pairs(self, earlier: Days, later: Days, but: str | None) -> list[Pair]:
+        before, after = self._levels_over(earlier), self._levels_over(later)
+        return [(before[name], levels) for name, levels in after.items() if name in before and name != but]
 
     def _levels_over(self, span: Days) -> dict[str, Levels]:
         if span not in self._levels:
@@ -44,34 +62,43 @@ class Neighbours:
         return self._levels[span]
 
 
-def _sound_reads(account: CustomerGenerator) -> list[tuple[date, date, Levels]]:
-    every = Paces(account, {record.event.id for record in since_their_bills(account)})
-    paces = [pace for pace in map(every.of, every.reads) if pace.is_alone and pace.is_typical]
-    settled_to = max((pace.read.end for pace in paces if pace.is_settled), default=date.min + LOOK_BACK)
-    sound: list[tuple[date, date, Levels]] = []
-    for pace in paces:
-        if pace.read.end > settled_to - LOOK_BACK and pace.read.quality == "actual":
-            is_next = bool(sound) and not pace.is_settled and sound[-1][1] == pace.read.start
-            if not (is_next and _is_beyond_weather(sound[-1][2], pace.levels)):
-                sound.append((*pace.span, pace.levels))
-    return sound
+def _typical_reads(account: CustomerGenerator) -> list[tuple[Days, Levels]]:
+    paces = Paces(account, {record.event.id for record in since_their_bills(account)})
+    billed_to = max((read.end for read in paces.reads if read.id not in paces.unbilled), default=date.min + LOOK_BACK)
+    recent = (paces.of(read) for read in paces.reads if read.end > billed_to - LOOK_BACK and read.quality == "actual")
+    return [(pace.span, pace.levels) for pace in recent if pace.is_alone and pace.is_typical]
 
 
-def _is_beyond_weather(before: Levels, after: Levels) -> bool:
-    use, exports = after[0] - before[0], after[1] - before[1]
-    is_reversed = (before[0] > before[1]) != (after[0] > after[1]) and abs(use - exports) > _MOST_REVERSAL
-    return is_reversed or abs(use) > _MOST_USE_CHANGE or not -_MOST_EXPORTS_FALL < exports < _MOST_EXPORTS_RISE
-
-
-def _level_over(reads: list[tuple[date, date, Levels]], start: date, end: date) -> Levels | None:
+def _level_over(reads: list[tuple[Days, Levels]], start: int, end: int) -> Levels | None:
     """Routes are read on different days, so each read counts by the days that it shares. Half of them will do."""
     covered, use, exports = 0, 0.0, 0.0
-    for first, last, levels in reads:
-        if first < end and last > start:
-            days = (min(end, last) - max(start, first)).days
-            covered, use, exports = covered + days, use + days * levels[0], exports + days * levels[1]
-    return (use / covered, exports / covered) if 2 * covered >= (end - start).days else None
+    for (first, last), levels in reads[bisect_right(reads, start, key=lambda read: read[0][1]) :]:
+        if first >= end:
+            break
+        days = min(end, last) - max(start, first)
+        covered, use, exports = covered + days, use + days * levels[0], exports + days * levels[1]
+    return (use / covered, exports / covered) if 2 * covered >= end - start else None
 
 
-def _median_change(pairs: list[tuple[Levels, Levels]]) -> Levels:
-    return median(new[0] - old[0] for old, new in pairs), median(new[1] - old[1] for old, new in pairs)
+def _median_change(pairs: list[Pair]) -> Levels:
+    return median([new[0] - old[0] for old, new in pairs]), median([new[1] - old[1] for old, new in pairs])
+
+
+def _is_too_far(pairs: list[Pair]) -> bool:
+    use, exports = _median_change(pairs)
+    is_together = use * exports > 0 and min(abs(use), abs(exports)) > _MOST_TOGETHER
+    return is_together or abs(use) > _MOST_USE_CHANGE or not -_MOST_EXPORTS_FALL < exports < _MOST_EXPORTS_RISE
+
+
+def _looks_swapped(pairs: list[Pair]) -> bool:
+    """Weather moves every home's ratio of use to exports alike. A swap turns each one's own upside down."""
+    ratios = [(old[0] - old[1], new[0] - new[1]) for old, new in pairs]
+    if median([abs(new - old) * (old * new < 0) for old, new in ratios]) > _MOST_REVERSAL:
+        return True
+    as_read, swapped_back = _scatter([new - old for old, new in ratios]), _scatter([new + old for old, new in ratios])
+    return swapped_back < _SCATTER_WHEN_SWAPPED_BACK * as_read
+
+
+def _scatter(values: list[float]) -> float:
+    middle = median(values)
+    return median([abs(value - middle) for value in values])

@@ -15,6 +15,8 @@ from tariffs.usage import totals
 
 # Of use, and of exports.
 Levels = tuple[float, float]
+# A read's start and end, as ordinals.
+Days = tuple[int, int]
 
 DAYS_IN_A_MONTH = 30.4
 # A checkpoint keeps this much, so no doubt depends on whether there is one.
@@ -32,7 +34,8 @@ class Pace:
     def __init__(self, read: MeterRead, paces: "Paces") -> None:
         account = paces.account
         assert account.interconnection
-        self.read, self.span, self.days = read, (read.start, read.end), (read.end - read.start).days
+        self.read, self.span = read, (read.start.toordinal(), read.end.toordinal())
+        self.days = self.span[1] - self.span[0]
         self.service = service = account.service_on(read.start)
         self.is_accepted = read.id in paces.accepted
         self.is_settled = self.is_accepted or read.id not in paces.unbilled

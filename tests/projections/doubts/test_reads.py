@@ -56,12 +56,22 @@ def test_a_heat_wave_excuses_the_whole_street_but_not_one_home():
     assert (hot.doubts(), alone.doubts()) == ([], [("A", "unusual_use")])
 
 
-@pytest.mark.parametrize("kwh", [(6000, 250), (60, 25), (600, 0)])
+@pytest.mark.parametrize("kwh", [(6000, 250), (60, 25), (600, 25), (1250, 540), (600, 0)])
 def test_a_file_that_is_wrong_throughout_is_no_weather(kwh):
     street = Street()
     street.month(**dict.fromkeys(HOMES, kwh))
 
     assert [home for home, _ in street.doubts()] == list(HOMES)
+
+
+def test_a_file_whose_columns_are_swapped_throughout_is_no_weather():
+    street = Street(months=0)
+    usual = dict(zip(HOMES, ((600, 300), (500, 280), (900, 250), (300, 700), (250, 520)), strict=True))
+    for more in range(3):
+        street.month(**{home: (delivered + more, received) for home, (delivered, received) in usual.items()})
+    street.month(**{home: kwh[::-1] for home, kwh in usual.items()})
+
+    assert sorted(street.doubts()) == [(home, "swapped_channels") for home in HOMES]
 
 
 def test_a_mistake_among_months_that_were_never_billed_is_the_only_doubt():
