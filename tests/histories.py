@@ -46,7 +46,7 @@ def history(seed):
         book.append(event("ProgramAmended", program=program, effective=some_day(), rules=rules))
     for rate in "RS":
         for effective in ("2018-01-01", some_day()):
-            schedule = _schedule(chance)
+            schedule = random_schedule(chance)
             schedule["fixed"] += [{"label": "Grid access", "amount": "0.83", "per_kw": True}] if own_rules else []
             book.append(event("RatePublished", rate=rate, effective=effective, schedule=schedule))
 
@@ -115,10 +115,10 @@ def corrections(seed, book, own):
         elif old["type"] != "ProgramChanged":
             yield [{"type": "Voided", "id": f"fix{number}", "account": "A", "voids": old["id"]}]
     old = chance.choice([event for event in book if event["type"] == "RatePublished"])
-    yield [old | {"id": "fix-rate", "replaces": old["id"], "schedule": _schedule(chance)}]
+    yield [old | {"id": "fix-rate", "replaces": old["id"], "schedule": random_schedule(chance)}]
 
 
-def _schedule(chance):
+def random_schedule(chance):
     def price():
         return f"0.{chance.randint(900, 3900):04}"
 

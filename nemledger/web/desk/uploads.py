@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from nemledger.intake.reconciling.reconcile import ImportReceipt
 
 MAX_BYTES_KEPT = 128 * 2**20
+MAX_FILES_KEPT = 100
 
 
 @dataclass
@@ -31,7 +32,7 @@ class Uploads:
         with self._lock:
             self._kept.pop(key, None)
             self._kept[key] = upload
-            while sum(len(each.content) for each in self._kept.values()) > MAX_BYTES_KEPT:
+            while len(self._kept) > MAX_FILES_KEPT or self._bytes_kept() > MAX_BYTES_KEPT:
                 del self._kept[next(iter(self._kept))]
 
     def find(self, key: str, id: str) -> Upload | None:
@@ -41,3 +42,6 @@ class Uploads:
     def drop(self, key: str) -> None:
         with self._lock:
             self._kept.pop(key, None)
+
+    def _bytes_kept(self) -> int:
+        return sum(len(each.content) for each in self._kept.values())

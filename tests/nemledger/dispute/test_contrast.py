@@ -1,11 +1,13 @@
 """Why is it high? Unless a test says otherwise: $10 a month, $0.20 a kWh, and a kWh bank."""
 
+from datetime import timedelta
 from decimal import Decimal
+from random import Random
 
 import pytest
 
 from nemledger import Ledger
-from tests.histories import history
+from tests.histories import history, random_schedule
 from tests.office import TIME_OF_USE, Customer, registers, tiers
 from tests.support import flat_schedule, read
 
@@ -234,6 +236,31 @@ def test_the_causes_of_any_bill_add_up_to_its_change(seed):
         assert sum(part.amount for part in found.parts) == found.change == totals[read_date] - totals[found.read_date]
         assert all(part.amount == part.amount.quantize(Decimal("0.01")) for part in found.parts)
         assert "Neither rate" not in found.parts[3].text
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("cause", ["days", "use", "exports", "prices"])
+def test_on_any_rate_a_bill_that_differs_in_one_cause_shows_that_alone(seed, cause):
+    """Each read is of net use, so nothing is carried from July to August."""
+    chance = Random(seed)
+    program = chance.choice(["stockton", "shasta-lake-a2"])
+    customer = Customer(program, "2020-07-01", random_schedule(chance))
+    customer.elect("2020-07-01", "bill_credit", w9=True)
+    daily = {name: (chance.randint(12, 30), chance.randint(2, 9)) for name in ("peak", "off")}
+
+    def month(days, more_use=0, fewer_exports=0):
+        tou = {
+            name: {"delivered_kwh": days * (taken + more_use), "received_kwh": days * (given - fewer_exports)}
+            for name, (taken, given) in daily.items()
+        }
+        customer.read(until=str(customer.last_read + timedelta(days)), tou=tou, demand_kw=4)
+
+    month(30)
+    if cause == "prices":
+        customer.book("RatePublished", rate="R", effective=customer.last_read, schedule=random_schedule(chance))
+    month(chance.choice([28, 33, 45]) if cause == "days" else 30, 3 * (cause == "use"), 2 * (cause == "exports"))
+
+    assert causes(customer) == {cause: str(contrast(customer).change)}
 
 
 def test_the_command_answers_in_words_and_in_json(run, town):

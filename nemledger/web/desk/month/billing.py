@@ -1,7 +1,5 @@
 """Where the month stands, the pending register, the run that posts it, and the run's mail."""
 
-from decimal import Decimal
-
 import msgspec
 
 from ledger.directory import DirectoryEntry
@@ -88,7 +86,7 @@ def _bill_as_seen(ledger: Store, seen_at: int, bills: str, total: str, recorded_
         if latest and latest.run > seen_at and (str(latest.bills), str(latest.total)) == (bills, total):
             return latest.run
         now = _pending(ledger)
-        if (str(len(now.rows)), str(Decimal(now.totals["posted"]))) != (bills, total):
+        if (str(len(now.rows)), str(now.totals["posted"])) != (bills, total):
             return None
     return bill(ledger, reviewed=True, recorded_by=recorded_by).run
 

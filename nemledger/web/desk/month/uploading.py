@@ -19,7 +19,7 @@ from nemledger.web.desk.visit import Reply, Visit, download, redirect
 from nemledger.web.doors import DESK
 from nemledger.web.problems import MAX_BODY_BYTES
 
-ROWS_SHOWN = 200
+_ROWS_SHOWN = 200
 
 _CHANGED = (
     "The options or the ledger changed after the preview, so nothing was stored. This is what it would store now."
@@ -58,7 +58,7 @@ def uploaded_page(visit: Visit) -> Reply:
     upload = _kept(visit)
     if not upload.is_stored:
         raise NotFound("That file has not been stored. Upload it again.")
-    return visit.page("uploaded.html", upload=upload, receipt=upload.receipt, most=ROWS_SHOWN)
+    return visit.page("uploaded.html", upload=upload, receipt=upload.receipt)
 
 
 def rejects(visit: Visit) -> Reply:
@@ -137,5 +137,5 @@ def _page(
         describe=lambda event: describe(event, {}),
         is_demo=is_demo(visit.ledger),
         limit=MAX_BODY_BYTES // 2**20,
-        most=ROWS_SHOWN,
+        most=_ROWS_SHOWN,
     )
