@@ -111,7 +111,13 @@ class Log:
 
     def accounts(self, through: int) -> list[str]:
         """Every account that the log knew at a position, in order."""
-        found = self._query("SELECT stream FROM {events} WHERE version = 1 AND position <= ?", through)
+        # Hopping along the index from one stream to the next costs the same however long the streams have grown.
+        sql = (
+            "WITH RECURSIVE hop (name) AS (SELECT min(stream) FROM {events} UNION ALL "
+            "SELECT (SELECT min(stream) FROM {events} WHERE stream > name) FROM hop WHERE name IS NOT NULL) "
+            "SELECT name FROM hop WHERE (SELECT position FROM {events} WHERE stream = name AND version = 1) <= ?"
+        )
+        found = self._query(sql, through)
         return sorted(account_of(stream) for (stream,) in found if stream.startswith(ACCOUNT_PREFIX))
 
     def accounts_near(self, name: str, count: int) -> list[str]:
