@@ -22,6 +22,7 @@ from tariffs.usage import totals
 _RECENT_DAYS = 4
 # A day with fewer accounts than this is taken together with the days around it.
 _FEWEST_ON_A_ROUTE, _DAYS_AROUND = 3, range(-3, 4)
+_FEWEST_DAYS_A_MONTH = 21
 _OVERDUE = timedelta(10)
 _end = attrgetter("end")
 _ADVICE = "Get the read, or enter an estimate. If service has ended, record that. To bill without it, accept this."
@@ -59,7 +60,9 @@ class Routes:
             self._waiting[each.days[-1], each.months] += count
             last_days[min(each.days[-1], through)] += count
             for start, end in pairwise(each.days):
-                self._read[start, each.months] += count if end <= through else 0
+                # A special read between two visits does not show that the route has come in.
+                if end <= through and (end - start).days >= _FEWEST_DAYS_A_MONTH * each.months:
+                    self._read[start, each.months] += count
         self._most_are_read_to = median_low(list(last_days.elements()) or [date.min])
 
     def why_missing(self, own: Round) -> str | None:
@@ -93,9 +96,8 @@ def holes(
         first = bisect_left(reads, end, key=_end)
         read_to = max(opened.date, reads[first - 1].end) if first else opened.date
         if start > read_to:
-            yield _missing(
-                account, book, read_to, start, f"No read covers {read_to} to {start}, and a later one is in."
-            )
+            detail = f"No read covers {read_to} to {start}, and a later one is in."
+            yield _missing(account, book, read_to, start, detail)
         if listed := account.service_on(start).meters:
             meters = {read.meter for read in reads[first : bisect_right(reads, end, key=_end)]}
             if unread := [name for name in listed if name not in meters]:

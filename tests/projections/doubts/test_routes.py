@@ -57,6 +57,13 @@ def test_a_route_that_is_read_later_or_every_other_month_is_not_late():
         street.read("G")
 
 
+def test_a_special_read_of_one_home_is_not_its_route_coming_in():
+    street = Street(homes="AB")
+    street.read("A", until=date(2024, 6, 12))
+
+    assert street.doubts() == [("A", "odd_length")]
+
+
 def test_days_or_a_meter_that_later_reads_pass_over_are_missing():
     street = Street(homes="AB")
     street.next_read("A")
