@@ -49,8 +49,8 @@ def accept(
 
 def show_doubts(doubts: Sequence[Doubt]) -> None:
     for doubt in doubts:
-        what, at_stake = doubt.check.replace("_", " "), dollars(doubt.at_stake)
-        output.heading(f"{doubt.account}: {what}, about {at_stake} at stake  [{doubt.id}]")
+        at_stake = f", about {dollars(doubt.at_stake)} at stake" if doubt.at_stake else ""
+        output.heading(f"{doubt.account}: {doubt.check.replace('_', ' ')}{at_stake}  [{doubt.id}]")
         output.say(doubt.detail, indent=2, wrap=True)
         output.say(doubt.advice, indent=2, wrap=True)
         output.say()

@@ -34,6 +34,9 @@ def unusual_energy(
 ) -> Finding | None:
     if pace.read.net_only:
         return _unusual_net(pace, [*others, last_year] if last_year else others)
+    if not any(pace.kwh):
+        # A standstill has a check of its own.
+        return None
     usual = expected(pace, others, last_year, neighbours)
     if usual is None:
         return _unlike_the_neighbours(pace, neighbours)
@@ -101,7 +104,10 @@ def _unlike_the_neighbours(pace: Pace, neighbours: Neighbours) -> Finding | None
     if usual is None or pace.levels[0] - usual < _FIRST_READ_FAR:
         return None
     was, should_be = pace.kwh[0], pace.kwh_at(usual, 0)[0]
-    detail = f"{kwh(was)} delivered is {times(was, should_be)} the neighbours' {should_be:,.0f} kWh, on a first read."
+    detail = (
+        f"{kwh(was)} delivered is {times(was, should_be)} the neighbours' {should_be:,.0f} kWh, "
+        "and the meter has no past to go by."
+    )
     advice = f"Look for a slipped digit, or a dial reading given as usage. {CORRECT_OR_ACCEPT}"
     return Finding("unusual_use", detail, advice, was - should_be)
 

@@ -43,7 +43,8 @@ def expected(pace: Pace, others: Sequence[Pace], last_year: Pace | None, neighbo
     comparable = [each for each in nearest if _is_comparable(each, pace)][:_NEAREST_READS]
     if last_year and last_year not in comparable and _is_comparable(last_year, pace):
         comparable.append(last_year)
-    if not comparable:
+    # An accepted read was odd, so it is no yardstick by itself.
+    if all(each.is_accepted for each in comparable):
         return None
     use, exports, weights, precedents, has_neighbours = [], [], [], [], False
     for other in comparable:
@@ -62,7 +63,7 @@ def expected(pace: Pace, others: Sequence[Pace], last_year: Pace | None, neighbo
 
 
 def _is_comparable(other: Pace, pace: Pace) -> bool:
-    return other.is_typical and other.service.capacity_kw == pace.service.capacity_kw
+    return other.is_typical and any(other.kwh) and other.service.capacity_kw == pace.service.capacity_kw
 
 
 def _centre(guesses: list[float], weights: list[float], own: float) -> float:

@@ -25,7 +25,12 @@ _FEWEST_ON_A_ROUTE, _DAYS_AROUND = 3, range(-3, 4)
 _FEWEST_DAYS_A_MONTH = 21
 _OVERDUE = timedelta(10)
 _end = attrgetter("end")
-_ADVICE = "Get the read, or enter an estimate. If service has ended, record that. To bill without it, accept this."
+_IF_LATE = "Get the read, or enter an estimate. If service has ended, record that. If the read can wait, accept this."
+_IF_PASSED_OVER = "Get the read, or enter an estimate. Without one, nothing after it can be billed."
+_IF_NEVER_READ = (
+    "If another system billed those days, give the figures that it ended with instead: "
+    "the opening columns in a table of accounts, or a BroughtForward."
+)
 
 
 class Round(msgspec.Struct, frozen=True, gc=False):
@@ -83,7 +88,7 @@ def late_read(account: CustomerGenerator, book: RateBook, why: str) -> Doubt | N
     if (own := round_of(account, account.reads_with_history())) is None:
         return None
     last = own.days[-1]
-    return _missing(account, book, last, add_months(last, own.months), f"No read since {last}, and {why}.")
+    return _missing(account, book, last, add_months(last, own.months), f"No read since {last}, and {why}.", _IF_LATE)
 
 
 def holes(
@@ -97,24 +102,27 @@ def holes(
         read_to = max(opened.date, reads[first - 1].end) if first else opened.date
         if start > read_to:
             detail = f"No read covers {read_to} to {start}, and a later one is in."
-            yield _missing(account, book, read_to, start, detail)
+            yield _missing(account, book, read_to, start, detail, _IF_PASSED_OVER)
         if listed := account.service_on(start).meters:
             meters = {read.meter for read in reads[first : bisect_right(reads, end, key=_end)]}
             if unread := [name for name in listed if name not in meters]:
                 detail = f"Meter {quoted(unread[0])} has no read from {start} to {end}, and another has."
-                yield _missing(account, book, start, end, detail)
+                yield _missing(account, book, start, end, detail, _IF_PASSED_OVER)
 
 
-def _missing(account: CustomerGenerator, book: RateBook, start: date, end: date, detail: str) -> Doubt:
-    """What is at stake goes by the read before."""
-    before = [read for read in account.reads_with_history() if read.end <= start][-1:]
-    daily = sum((totals(read)[0] - totals(read)[1]) / (read.end - read.start).days for read in before)
+def _missing(account: CustomerGenerator, book: RateBook, start: date, end: date, detail: str, advice: str) -> Doubt:
+    """What is at stake goes by the read before or, failing that, the first. With no read at all it is left at 0."""
+    reads = account.reads_with_history()
+    nearest = [read for read in reads if read.end <= start][-1:] or reads[:1]
+    daily = sum((totals(read)[0] - totals(read)[1]) / (read.end - read.start).days for read in nearest)
+    if account.interconnection and start == account.interconnection.date and not (reads and reads[0].start <= start):
+        advice += f" {_IF_NEVER_READ}"
     return Doubt(
         account=account.account,
         event=None,
         check="missing_read",
         detail=detail,
-        advice=_ADVICE,
+        advice=advice,
         at_stake=worth(float(daily * (end - start).days), account, book, start),
         date=end,
         id=missing_read_id(account.account, start),

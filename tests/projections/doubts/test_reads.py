@@ -110,6 +110,16 @@ def test_a_change_that_was_accepted_may_last(kwh):
     assert street.doubts() == []
 
 
+@pytest.mark.parametrize("odd", [(0, 0), (20, 5)])
+def test_an_accepted_read_is_no_yardstick_by_itself(odd):
+    street = Street(homes="A", months=0)
+    street.month(A=odd)
+    street.ledger.accept(["A-2024-04-01"], reason="The house stood empty")
+    street.month()
+
+    assert street.doubts() == []
+
+
 def test_a_meter_that_stays_stuck_is_doubted_again_unless_someone_looked():
     street = Street()
     street.month(A=(0, 0))

@@ -64,6 +64,16 @@ def test_a_special_read_of_one_home_is_not_its_route_coming_in():
     assert street.doubts() == [("A", "odd_length")]
 
 
+def test_an_old_account_that_was_not_brought_forward_is_told_so():
+    street = Street(homes="", months=0)
+    street.move_in("A", date(2018, 3, 1))
+    street.last_read["A"] = OPENS
+    street.read("A")
+    (doubt,) = street.ledger.review()
+
+    assert ("BroughtForward" in doubt.advice, "accept" in doubt.advice, doubt.at_stake > 0) == (True, False, True)
+
+
 def test_days_or_a_meter_that_later_reads_pass_over_are_missing():
     street = Street(homes="AB")
     street.next_read("A")
