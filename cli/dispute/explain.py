@@ -39,8 +39,8 @@ def _show(found: Explanation, at: int) -> None:
     which = f"revision {found.revision} of {len(found.revisions)}" if found.revision else "not billed yet"
     output.heading(f"{'Bill' if found.revision else 'Statement'} {found.bill}, {which}, as of position {at}")
     output.say(" ".join(found.summary), wrap=True)
-    if found.contrast:
-        _show_contrast(found.contrast)
+    for contrast in found.contrasts:
+        _show_contrast(contrast)
     for line in found.lines:
         output.say()
         output.heading(f"{line.label}: {dollars(line.amount)}")
@@ -67,7 +67,7 @@ def _show(found: Explanation, at: int) -> None:
 
 def _show_contrast(contrast: Contrast) -> None:
     output.say()
-    output.heading(f"Why is it {'high' if contrast.change > 0 else 'low' if contrast.change else 'the same'}?")
+    output.heading(contrast.question)
     output.say(contrast.text, indent=2, wrap=True)
     for part in contrast.parts:
         if part.amount:

@@ -41,6 +41,15 @@ def carried(carryover: Carryover) -> str:
     return " and ".join(parts) or "nothing"
 
 
+def accrued(carryover: Carryover) -> list[tuple[str, str]]:
+    """What is carried, as headings with their figures."""
+    tiles = [("Banked for later use", f"{figure(carryover.kwh)} kWh")] if carryover.kwh else []
+    if carryover.money:
+        heading = "Accrued charges" if carryover.money > 0 else "Accrued credit"
+        tiles.append((heading, dollars(carryover.money.copy_abs())))
+    return tiles or [("Carried forward", "Nothing")]
+
+
 @exact
 def true_up_sentences(true_up: TrueUp) -> list[str]:
     net = figure(true_up.net_kwh.copy_abs())

@@ -10,7 +10,7 @@ from ledger.rate_book import RateBook
 from nemledger.common import wording
 from nemledger.dispute.explanation import Contrast, ContrastPart
 from nemledger.dispute.phrases import count, day, kwh, listed
-from projections.causes.contrasting import Factor, counterpart, is_net_only, split
+from projections.causes.contrasting import Basis, Factor, Measure, counterpart, energy, is_net_only, split, total
 from projections.fold.step import Step
 from tariffs.exact import ZERO, dollars
 
@@ -28,13 +28,23 @@ _ROUGH = "Neither rate can price the other bill's read, so this holds the change
 _DEFERRED = "Energy is deferred to the true-up, so use and exports show there."
 
 
-def contrast(steps: Sequence[Step], new: Step, account: CustomerGenerator, book: RateBook) -> Contrast | None:
-    """None for an account's first statement."""
+def contrasts(
+    steps: Sequence[Step], new: Step, account: CustomerGenerator, book: RateBook
+) -> tuple[Contrast | None, Contrast | None]:
+    """Of the total and, where both bills defer their energy, of that. An account's first statement has neither."""
     earlier = [step for step in steps if step.span.end < new.span.end]
     if not earlier:
-        return None
+        return None, None
     old, basis = counterpart(earlier, new)
-    found, change = split(old, new, account, book), new.statement.total - old.statement.total
+    is_deferred = old.terms.is_annual and new.terms.is_annual and not new.statement.true_up
+    accrued = _contrast(old, new, basis, account, book, energy) if is_deferred else None
+    return _contrast(old, new, basis, account, book, total), accrued
+
+
+def _contrast(
+    old: Step, new: Step, basis: Basis, account: CustomerGenerator, book: RateBook, measure: Measure
+) -> Contrast:
+    found, change = split(old, new, account, book, measure), measure(new) - measure(old)
     texts: dict[Factor, str] = {
         "days": f"{count(new.span.days, 'day').capitalize()}, against {old.span.days:,}.",
         "use": _use(old, new),
@@ -44,20 +54,28 @@ def contrast(steps: Sequence[Step], new: Step, account: CustomerGenerator, book:
         "true_up": _true_up(old, new),
     }
     how = f"{dollars(abs(change))} {'more' if change > 0 else 'less'} than" if change else "no more or less than"
-    text = f"It is {how} {_BASES[basis]}, which was {dollars(old.statement.total)} on {day(old.span.end)}."
+    than = f"{how} {_BASES[basis]}, which was {dollars(measure(old))} on {day(old.span.end)}."
+    level = "high" if change > 0 else "low" if change else "the same"
+    if measure is energy:
+        question = f"Why is the accrued charge {level}?"
+        text = f"This month's energy comes to {dollars(measure(new))}, and waits for the true-up. That is {than}"
+    else:
+        question = f"Why is it {level}?"
+        text = f"It is {than} {_DEFERRED}" if old.terms.is_annual and new.terms.is_annual else f"It is {than}"
     return Contrast(
+        question=question,
         basis=basis,
         read_date=old.span.end,
-        total=old.statement.total,
+        total=measure(old),
         change=change,
-        text=f"{text} {_DEFERRED}" if old.terms.is_annual and new.terms.is_annual else text,
+        text=text,
         parts=[ContrastPart(factor, label, found.amounts[factor], texts[factor]) for factor, label in _LABELS.items()],
     )
 
 
 def _a_day(old: Step, new: Step, was: Decimal, now: Decimal) -> str:
-    def daily(total: Decimal, step: Step) -> Decimal:
-        return (total / step.span.days).quantize(Decimal("0.1"), ROUND_HALF_UP)
+    def daily(amount: Decimal, step: Step) -> Decimal:
+        return (amount / step.span.days).quantize(Decimal("0.1"), ROUND_HALF_UP)
 
     return f"{kwh(now)}, against {kwh(was)}: {daily(now, new):,} a day, against {daily(was, old):,}."
 

@@ -102,6 +102,7 @@ def _in_words(
     from nemledger.dispute.workings import workings_of
 
     workings = workings_of(then, book, fold, read_date) if by_read_date(fold, read_date) else None
+    contrast, accrual = contrast_words.contrasts(fold.steps, workings.step, then, book) if workings else (None, None)
     return Explanation(
         account=now.account,
         bill=f"{now.account}/{read_date}",
@@ -122,7 +123,8 @@ def _in_words(
         outdated=False,
         since=None,
         sources=[],
-        contrast=contrast_words.contrast(fold.steps, workings.step, then, book) if workings else None,
+        contrast=contrast,
+        accrual=accrual,
     )
 
 

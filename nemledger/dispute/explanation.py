@@ -78,6 +78,7 @@ class ContrastPart(msgspec.Struct, frozen=True):
 class Contrast(msgspec.Struct, frozen=True, kw_only=True):
     """Why is it high? `change` is from the `total` of an earlier `read_date`, and the six `parts` add up to it."""
 
+    question: str
     basis: Basis
     read_date: date
     total: Decimal
@@ -98,7 +99,8 @@ class Explanation(msgspec.Struct, frozen=True, kw_only=True):
 
     `revised` says what changed since the revision before. `outdated` says that the ledger now implies
     something else, and `since` says what and why. `sources` describes every event that is cited.
-    An account's first statement has no `contrast`.
+    An account's first statement has no `contrast`. Under annual billing, `accrual` is the same for the
+    energy that the bill defers.
     """
 
     account: str
@@ -121,3 +123,10 @@ class Explanation(msgspec.Struct, frozen=True, kw_only=True):
     since: RevisionChange | None
     sources: list[SourceEvent]
     contrast: Contrast | None = None
+    accrual: Contrast | None = None
+
+    @property
+    def contrasts(self) -> list[Contrast]:
+        """Those worth telling. Where the total is level, a caller means the accrued charge."""
+        is_level = self.accrual and self.contrast and not self.contrast.change
+        return list(filter(None, (None if is_level else self.contrast, self.accrual)))

@@ -4,10 +4,11 @@ The earlier read is billed again and again, each time with one more thing as it 
 prices, days, use, exports, and then the carryover. A cause's amount is what its turn changed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
+from itertools import pairwise
 from typing import Literal, get_args
 
 import msgspec
@@ -26,7 +27,9 @@ replace = msgspec.structs.replace
 
 Factor = Literal["days", "use", "exports", "prices", "carryover", "true_up"]
 Basis = Literal["last_year", "last_bill"]
+Measure = Callable[[Step], Decimal]
 
+_TURNS: tuple[Factor, ...] = ("prices", "days", "use", "exports", "carryover")
 _SAME_MONTH = timedelta(15)
 
 
@@ -44,17 +47,27 @@ def counterpart(earlier: Sequence[Step], step: Step) -> tuple[Step, Basis]:
     return (nearest, "last_year") if abs(nearest.span.end - a_year_ago) <= _SAME_MONTH else (earlier[-1], "last_bill")
 
 
-def split(old: Step, new: Step, account: CustomerGenerator, book: RateBook) -> Split:
-    was, now = (_before_its_true_up(step, account, book) for step in (old, new))
+def total(step: Step) -> Decimal:
+    return step.statement.total
+
+
+def energy(step: Step) -> Decimal:
+    """Under annual billing, this is what a bill adds to the accrued charges."""
+    return step.valued.amount
+
+
+def split(old: Step, new: Step, account: CustomerGenerator, book: RateBook, measure: Measure) -> Split:
+    was, now = (measure(_before_its_true_up(step, account, book)) for step in (old, new))
     found = None
     with suppress(Unknown):
-        found = _in_turn(old, new, was, now, account, book)
+        found = _changes([was, *map(measure, _in_turn(old, new, account, book)), now])
     if found is None:
         # A read of totals cannot be priced by time of use, but registers can on a flat rate.
         with suppress(Unknown):
-            found = {factor: -amount for factor, amount in _in_turn(new, old, now, was, account, book).items()}
+            backwards = _changes([now, *map(measure, _in_turn(new, old, account, book)), was])
+            found = {factor: -amount for factor, amount in backwards.items()}
     amounts = dict.fromkeys(get_args(Factor), NO_MONEY) | (found or {"prices": now - was})
-    amounts["true_up"] = (new.statement.total - now) - (old.statement.total - was)
+    amounts["true_up"] = (measure(new) - now) - (measure(old) - was)
     if old.span.days == new.span.days:
         # What is left of that turn is when the kWh fell, such as on one more weekend.
         _move(amounts, "days", "use")
@@ -67,9 +80,12 @@ def is_net_only(*steps: Step) -> bool:
     return any(read.net_only for step in steps for read in step.reads)
 
 
-def _in_turn(
-    old: Step, new: Step, was: Decimal, now: Decimal, account: CustomerGenerator, book: RateBook
-) -> dict[Factor, Decimal]:
+def _changes(amounts: Sequence[Decimal]) -> dict[Factor, Decimal]:
+    return {factor: after - before for factor, (before, after) in zip(_TURNS, pairwise(amounts), strict=True)}
+
+
+def _in_turn(old: Step, new: Step, account: CustomerGenerator, book: RateBook) -> list[Step]:
+    """The bill after each turn but the last, which gives `new` itself."""
     terms, opening = _left_open(new, account, book), SettlementPeriod(new.span.start, new.span.end)
     # What was carried means nothing to a program that nets or values exports in another way.
     if (type(old.terms.netting), type(old.terms.valuing)) == (type(terms.netting), type(terms.valuing)):
@@ -82,20 +98,13 @@ def _in_turn(
     days = bill_read(old_daily_kwh, opening, terms, old_meters, book)
     old_exports = replace(terms, netting=WithOtherExports(terms.program.rules, new, days))
     use = bill_read(new.all_reads, opening, old_exports, account, book)
-    exports = bill_read(new.all_reads, opening, terms, account, book)
-    return {
-        "prices": prices.statement.total - was,
-        "days": days.statement.total - prices.statement.total,
-        "use": use.statement.total - days.statement.total,
-        "exports": exports.statement.total - use.statement.total,
-        "carryover": now - exports.statement.total,
-    }
+    return [prices, days, use, bill_read(new.all_reads, opening, terms, account, book)]
 
 
-def _before_its_true_up(step: Step, account: CustomerGenerator, book: RateBook) -> Decimal:
+def _before_its_true_up(step: Step, account: CustomerGenerator, book: RateBook) -> Step:
     if step.statement.true_up is None:
-        return step.statement.total
-    return bill_read(step.all_reads, step.before, _left_open(step, account, book), account, book).statement.total
+        return step
+    return bill_read(step.all_reads, step.before, _left_open(step, account, book), account, book)
 
 
 def _left_open(step: Step, account: CustomerGenerator, book: RateBook) -> Terms:

@@ -6,13 +6,14 @@ from typing import Any
 from reportlab.platypus import Spacer
 
 from ledger.events import Dial, MeterRead
+from nemledger.common import wording
 from nemledger.common.wording import counted
 from nemledger.reports.paper import PaperBill
 from nemledger.reports.pdf import style
 from nemledger.reports.pdf.style import MUTED, WIDTH, grid, section, text, titles
 from nemledger.reports.text import us_date
-from tariffs.exact import dollars, figure
-from tariffs.statement import Carryover, Statement
+from tariffs.exact import figure
+from tariffs.statement import Statement
 from tariffs.usage import totals
 
 _OF_BILLING = {"delivered": "From the grid", "received": "To the grid", "net": "Net use"}
@@ -78,7 +79,7 @@ def _tiles(bill: PaperBill, statement: Statement) -> list[Any]:
         ("Delivered from the grid", directions[0]),
         ("Received from you", directions[1]),
         ("Net use" if net >= 0 else "Net generation", f"{figure(abs(net))} kWh"),
-        *_accrued(statement.carryover),
+        *wording.accrued(statement.carryover),
     ]
     cells = [
         [text(name, 8, colour=MUTED), text(value, 13 if len(value) * len(tiles) < 64 else 9, bold=True)]
@@ -98,10 +99,3 @@ def _tiles(bill: PaperBill, statement: Statement) -> list[Any]:
     if is_net_only:
         remarks.append("A meter gave only the net of the two directions.")
     return [*parts, Spacer(0, 4), text(" ".join(remarks), 8, colour=MUTED)] if remarks else parts
-
-
-def _accrued(carried: Carryover) -> list[tuple[str, str]]:
-    tiles = [("Banked for later use", f"{figure(carried.kwh)} kWh")] if carried.kwh else []
-    if carried.money:
-        tiles.append(("Accrued charges" if carried.money > 0 else "Accrued credit", dollars(abs(carried.money))))
-    return tiles or [("Carried forward", "Nothing")]

@@ -186,6 +186,17 @@ def test_a_year_of_deferred_energy_is_the_true_up():
     assert causes(customer) == {"true_up": "180.00"}
 
 
+def test_under_annual_billing_the_accrued_charge_is_what_is_explained():
+    customer = after_a_july(program="riverside")
+    customer.read(1400, 100)
+
+    found = customer.ledger.explain(f"A/{customer.last_read}")
+
+    assert (found.contrast.change, found.contrasts) == (0, [found.accrual])
+    assert (found.accrual.question, found.accrual.change) == ("Why is the accrued charge high?", 200)
+    assert {part.cause: part.amount for part in found.accrual.parts if part.amount} == {"use": 180, "exports": 20}
+
+
 def test_a_meter_that_gives_only_the_net_cannot_tell_use_from_exports():
     customer = after_a_july()
     customer.read(400, 0, net_only=True)

@@ -144,7 +144,9 @@ def test_a_run_posts_what_its_register_showed_once_and_its_files_agree(town, off
     assert {reply.url.params["run"] for reply in replies} == {str(run.run)}
     assert f"6 bills, posting ${run.total}" in text_of(pending)
     register = list(
-        csv.DictReader(io.StringIO(office.get(link_to("/report?", replies[0])).content.decode("utf-8-sig")))
+        csv.DictReader(
+            io.StringIO(office.get(link_to("/report?kind=register", replies[0])).content.decode("utf-8-sig"))
+        )
     )
     assert sum(Decimal(row["posted"]) for row in register) == run.total
     assert "U-301" not in {row["account"] for row in register}

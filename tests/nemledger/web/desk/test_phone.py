@@ -88,6 +88,12 @@ def test_why_is_it_high_is_answered_on_the_bill(town, clerk):
     assert f"True-up −${-found.change} This bill settles net use of 2,415 kWh" in text
 
 
+def test_the_desk_speaks_of_accrued_charges_as_the_statement_does(clerk):
+    assert "Accrued charges $35.00" in text_of(clerk.get("/account", account="GAP-1"))
+    bill = text_of(clerk.get("/bill", account="R-401", date="2025-09-10"))
+    assert "Why is the accrued charge" in bill and "Why is it the same?" not in bill
+
+
 def test_an_old_total_never_stands_beside_new_kwh(town, clerk):
     town.append(town.draft_read_correction("B-101/2025-01-10", delivered_kwh=7777, reason="Read again"))
     was = next(each.statement for each in town.bills("B-101").bills if str(each.read_date) == "2025-01-10")
