@@ -12,7 +12,7 @@ from nemledger import Ledger
 
 SMALL = 10_000
 # Enough for each account to have a checkpoint.
-READS = 8
+READS = 7
 MEGABYTES = 500
 SAMPLE = 40
 
