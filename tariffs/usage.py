@@ -2,7 +2,7 @@
 
 import binascii
 import struct
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from typing import Protocol
@@ -13,12 +13,17 @@ from tariffs.exact import CONTEXT, ONE
 from tariffs.schedule import Value
 
 _STRUCT_CODES = {1: "B", 2: "H", 4: "I", 8: "Q"}
+_NOT_SUMMED = (None, ())
 
 
 class Series:
-    """Whole numbers, none negative, packed as they are stored: "WIDTH:BASE64", little-endian."""
+    """Whole numbers, none negative, packed as they are stored: "WIDTH:BASE64", little-endian.
 
-    __slots__ = ("packed",)
+    `summed` keeps their latest sums by cell, after the cells that those go by. It is never stored.
+    """
+
+    __slots__ = ("packed", "summed")
+    summed: tuple[object, Sequence[int]]
 
     def __init__(self, values: Iterable[int]) -> None:
         listed = list(values)
@@ -26,11 +31,12 @@ class Series:
         width = next((width for width in (1, 2, 4) if largest < 256**width), 8)
         raw = struct.pack(f"<{len(listed)}{_STRUCT_CODES[width]}", *listed)
         self.packed = f"{width}:{binascii.b2a_base64(raw, newline=False).decode()}"
+        self.summed = _NOT_SUMMED
 
     @classmethod
     def from_packed(cls, packed: str) -> "Series":
         series = cls.__new__(cls)
-        series.packed = packed
+        series.packed, series.summed = packed, _NOT_SUMMED
         return series
 
     @property

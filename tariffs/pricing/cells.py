@@ -40,7 +40,7 @@ def kwh_by_cell(meters: Sequence[Usage], span: Span, timezone: str) -> tuple[lis
 @cache
 def _interval_pricing() -> Callable[[Intervals, Span, str], tuple[list[Decimal], list[Decimal]]]:
     """Loaded when a read first has intervals, because numpy is slow to import."""
-    from tariffs.pricing.intervals import kwh_by_cell
+    from tariffs.pricing.interval_cells import kwh_by_cell
 
     return kwh_by_cell
 

@@ -1,10 +1,12 @@
 """Add a read's intervals up by group, exactly. Loaded only when a read has intervals."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from tariffs.statement import Unknown
-from tariffs.usage import Intervals, Series
+from tariffs.usage import Series
 
 Indexes = NDArray[np.intp]
 Values = NDArray[np.integer]
@@ -17,27 +19,20 @@ _DTYPES: dict[str, np.dtype[np.integer]] = {
     "8": np.dtype("<i8"),
 }
 _WIDEST = _DTYPES["8"]
-_LONG_RUN = 8
-_add_up = np.add.reduceat
 
 
 class Grouping:
-    """`owners` gives each interval's group, as a number below `count`."""
+    """`owners` gives each value's group, as a number below `count`."""
 
     def __init__(self, owners: Indexes, count: int) -> None:
+        sizes = np.bincount(owners, minlength=count)
         self.size = len(owners)
-        # Long runs of one group are added up where they lie, so that there is less to put in order, and to keep.
-        runs = np.flatnonzero(np.diff(owners, prepend=-1))
-        self._runs = runs if len(runs) * _LONG_RUN <= self.size else None
-        owners = owners if self._runs is None else owners[runs]
         self._order = np.argsort(owners, kind="stable")
-        occupied, self._starts = np.unique(owners[self._order], return_index=True)
-        self._empty = sorted(set(range(count)) - set(occupied.tolist()))
+        self._starts = (sizes.cumsum() - sizes)[sizes > 0]
+        self._empty = np.flatnonzero(sizes == 0).tolist()
 
     def sums(self, values: Values) -> list[int]:
-        wide = values.astype(_WIDEST)
-        parts = wide if self._runs is None else _add_up(wide, self._runs)
-        sums: list[int] = _add_up(parts[self._order], self._starts).tolist()
+        sums: list[int] = np.add.reduceat(values.astype(_WIDEST, copy=False)[self._order], self._starts).tolist()
         for group in self._empty:
             sums.insert(group, 0)
         return sums
@@ -53,10 +48,10 @@ def values_of(series: Series, expected: int, timezone: str) -> Values:
     return values
 
 
-def both_directions(intervals: Intervals, expected: int, timezone: str) -> Values:
-    """The delivered values and then the received, so that one pass adds up both."""
-    taken, given = intervals.delivered_wh, intervals.received_wh
-    first, second, dtype = taken.raw(), given.raw(), _DTYPES[taken.packed[0]]
-    if taken.packed[0] == given.packed[0] and len(first) == len(second) == expected * dtype.itemsize:
-        return np.frombuffer(first + second, dtype)
-    return np.concatenate([values_of(series, expected, timezone) for series in (taken, given)])
+def joined(every: Sequence[Series], sizes: Sequence[int], timezone: str) -> Values:
+    """The values of several series, end to end. Those of one width are joined as bytes, which is quicker."""
+    if len(widths := {series.packed[0] for series in every}) == 1:
+        dtype, raws = _DTYPES[widths.pop()], [series.raw() for series in every]
+        if list(map(len, raws)) == [size * dtype.itemsize for size in sizes]:
+            return np.frombuffer(b"".join(raws), dtype).astype(_WIDEST)
+    return np.concatenate([values_of(*each, timezone) for each in zip(every, sizes, strict=True)], dtype=_WIDEST)

@@ -1,4 +1,4 @@
-"""Sort intervals into cells by their local start time. Loaded only when a read has intervals."""
+"""The local hour of each interval, its cell, and the highest demand. Loaded only when a read has intervals."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
@@ -11,26 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tariffs.calendar import local_midnight
-from tariffs.pricing.grouping import Grouping, Indexes, both_directions, values_of
+from tariffs.pricing.grouping import Indexes, values_of
 from tariffs.pricing.segments import Segment, Span
 from tariffs.schedule import DemandCharge, Period
-from tariffs.usage import Intervals, kwh_unit
+from tariffs.usage import Intervals
 
 HOURS = 24
-
-
-def kwh_by_cell(intervals: Intervals, span: Span, timezone: str) -> tuple[list[Decimal], list[Decimal]]:
-    """Delivered and received kWh for each of the span's cells."""
-    grouping, unit = _by_cell(span, timezone, intervals.minutes), kwh_unit(intervals.exponent)
-    kwh = [unit * units for units in grouping.sums(both_directions(intervals, grouping.size // 2, timezone))]
-    return kwh[: len(span.cells)], kwh[len(span.cells) :]
 
 
 def highest_kw(meters: Sequence[Intervals], span: Span, timezone: str, charge: DemandCharge) -> Decimal:
     """The highest interval of the meters added together, as a single meter would have seen it."""
     windows = [lcm(charge.window_minutes or 1, meter.minutes) for meter in meters]
     minutes, finest = gcd(*windows), min(meter.exponent for meter in meters)
-    slots = [_slots(segment, timezone, minutes) for segment in span.segments]
+    slots = [slots_in(segment, timezone, minutes) for segment in span.segments]
     elapsed = minutes * sum(map(len, slots))
     load: NDArray[np.generic] | int = 0
     for meter, window in zip(meters, windows, strict=True):
@@ -47,14 +40,6 @@ def highest_kw(meters: Sequence[Intervals], span: Span, timezone: str, charge: D
             for segment, slot in zip(span.segments, slots, strict=True)
         ])]  # fmt: skip
     return Decimal(int(counted.max(initial=0))).scaleb(finest - 3)
-
-
-@lru_cache(maxsize=1024)
-def _by_cell(span: Span, timezone: str, minutes: int) -> Grouping:
-    """A group for each cell's delivered energy, and then one for each cell's received."""
-    segments = zip(span.segments, cells_by_slot(span), strict=True)
-    owners = np.concatenate([cells[_slots(segment, timezone, minutes)] for segment, cells in segments])
-    return Grouping(np.concatenate([owners, owners + len(span.cells)]), 2 * len(span.cells))
 
 
 def cells_by_slot(span: Span) -> Iterator[Indexes]:
@@ -77,7 +62,7 @@ def _claimed(holder: Period | DemandCharge) -> NDArray[np.bool_]:
     return claimed
 
 
-def _slots(segment: Segment, timezone: str, minutes: int) -> Indexes:
+def slots_in(segment: Segment, timezone: str, minutes: int) -> Indexes:
     return np.concatenate([slots_of(segment, day, timezone, minutes) for day in segment.dates()])
 
 

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from nemledger import Series
+from projections.fold.editions import replay
 from tariffs.calendar import next_due_date
 from tests.office import OFF_PEAK, PEAK, TIME_OF_USE, Customer, amounts, money, one_season, registers, tiers
 from tests.support import flat_schedule
@@ -161,3 +162,22 @@ def test_an_idle_meter_with_longer_intervals_does_not_lower_the_demand():
     account.read(meter="house", intervals=intervals([2000] + [0] * (31 * 96 - 1), minutes=15))
 
     assert amounts(account.last_statement)["demand"] == "80.00"
+
+
+def test_intervals_that_were_added_up_for_one_rate_are_added_up_again_for_another():
+    customer = Customer("riverside", schedule=TIME_OF_USE, customer_class="commercial")
+    # February's watt-hours are packed in four bytes, and January's in two.
+    for days, watt_hours in ((31, 1000), (29, 100_000)):
+        customer.read(
+            intervals={"minutes": 60, "delivered_wh": [watt_hours] * 24 * days, "received_wh": [0] * 24 * days}
+        )
+    account, timed = customer.ledger.customer_generator("A"), customer.ledger.rate_book()
+    customer.book("RatePublished", rate="R", effective="2020-01-01", schedule=flat_schedule())
+
+    for book, peak_or_all in (
+        (timed, [115, 10_000]),
+        (customer.ledger.rate_book(), [744, 69_600]),
+        (timed, [115, 10_000]),
+    ):
+        energy = ([line for line in each.lines if line.kind == "energy"] for each in replay(account, book).statements)
+        assert [lines[0].quantity for lines in energy] == peak_or_all
