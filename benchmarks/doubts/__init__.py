@@ -42,7 +42,7 @@ def _measured(homes: list[Home]) -> Iterator[Figure]:
     yield _figure(f"{len(homes)} measured homes, three months of history", score, has_target=True)
     for kind in (kind for kind in KINDS if score.found[kind] < score.planted[kind]):
         yield Figure(f"… of which {kind}", f"{score.found[kind]} of {score.planted[kind]} found")
-    yield _figure("The same, several mistakes a month", several_at_once(young, rounds=20), has_target=True)
+    yield _figure("The same, several mistakes a month", several_at_once(young, rounds=200), has_target=True)
     yield _figure("The same, no neighbours", one_at_a_time(_alone(young)))
 
 
