@@ -1,7 +1,7 @@
 """A checkpoint: an account's old reads, bills and money summed up, so that they need not be read again."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 import msgspec
@@ -10,6 +10,9 @@ from ledger.events import BillEvent, MeterRead
 from ledger.records import Recorded
 from ledger.stream import target_of
 from tariffs.exact import NO_MONEY
+
+# How long before its day a checkpoint remembers reads: enough to hold one against the same month of the year before.
+LOOK_BACK = timedelta(400)
 
 # The first and the last of some consecutive versions of a stream.
 Stretch = tuple[int, int]

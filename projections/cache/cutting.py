@@ -8,7 +8,7 @@ from typing import get_args
 
 import msgspec
 
-from ledger.checkpoint import Checkpoint, Stretch
+from ledger.checkpoint import LOOK_BACK, Checkpoint, Stretch
 from ledger.customer_generator import CustomerGenerator, meters_named
 from ledger.events import (
     AdjustmentPosted,
@@ -32,8 +32,6 @@ from tariffs.usage import totals
 
 # A checkpoint stands at each true-up, and this long after the last, because some programs never settle.
 _INTERVAL = timedelta(180)
-# Enough to hold any read against the same month of the year before.
-_READS_REMEMBERED = timedelta(400)
 # What can be left out, and the field that dates it. All else is always kept.
 _DATED_BY: dict[type, str] = {
     MeterRead: "end",
@@ -68,7 +66,7 @@ def cut(account: CustomerGenerator, before: Step, step: Step) -> Checkpoint:
     bills = [event for event in left_out if type(event) is BillIssued or type(event) is BillCancelled]
     live = [event for event in left_out if event.id in account.live]
     remembered = [*(earlier.reads if earlier else ()), *(read for read in reads if read.id in account.live)]
-    oldest = day - _READS_REMEMBERED
+    oldest = day - LOOK_BACK
     return Checkpoint(
         code=CODE,
         edition=current_edition(),

@@ -6,8 +6,9 @@ from datetime import date
 from math import log
 from statistics import median
 
+from ledger.checkpoint import LOOK_BACK
 from ledger.customer_generator import CustomerGenerator
-from projections.doubts.paces import LOOK_BACK, Days, Levels, Pace, Paces
+from projections.doubts.paces import Days, Levels, Pace, Paces
 from projections.doubts.unbilled import since_their_bills
 
 _FEWEST_NEIGHBOURS = 3

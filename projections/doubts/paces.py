@@ -9,6 +9,7 @@ from datetime import timedelta
 from math import exp, log
 from operator import attrgetter
 
+from ledger.checkpoint import LOOK_BACK
 from ledger.customer_generator import CustomerGenerator
 from ledger.events import MeterRead
 from tariffs.usage import totals
@@ -19,8 +20,6 @@ Levels = tuple[float, float]
 Days = tuple[int, int]
 
 DAYS_IN_A_MONTH = 30.4
-# A checkpoint keeps this much, so no doubt depends on whether there is one.
-LOOK_BACK = timedelta(400)
 _UNDER_A_YEAR, _OVER_A_YEAR, _A_DAY = timedelta(351), timedelta(380), timedelta(1)
 _FEWEST_TYPICAL_DAYS = 10
 # Added before the logarithm, so that a few kWh either side of nothing are no great change.
@@ -81,7 +80,7 @@ class Paces:
         return self._made[read.id]
 
     def before(self, pace: Pace) -> Iterator[Pace]:
-        """The same meter's, the latest first."""
+        """The same meter's, the latest first, and no further back than a checkpoint remembers."""
         first = bisect_right(self._ends, pace.read.start - LOOK_BACK)
         return self._same_meter(pace, reversed(self.reads[first : bisect_left(self._ends, pace.read.end)]))
 
