@@ -21,9 +21,10 @@ from ledger.events import (
 )
 from ledger.records import RATE_BOOK, Recorded
 from ledger.stream import Stream
+from tariffs.deriving import overridden, strands
 from tariffs.export_prices import PriceList, PriceSet
 from tariffs.pricing.segments import Rate, RateVersion
-from tariffs.program import Rules, overridden, strands
+from tariffs.program import Rules
 
 T = TypeVar("T")
 # ("rate", name) or ("program", name).

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from ledger.events import AnyEvent, ProgramAdopted, ProgramAmended, SubmittedEvent
-from tariffs.program import PRESETS, RuleOverrides, Rules, adopted_by, borrowed, from_nothing, overridden, preset
+from tariffs.deriving import adopted_by, borrowed, from_nothing, overridden
+from tariffs.program import PRESETS, RuleOverrides, Rules, preset
 
 # The fields that are the ledger's to fill in.
 FILLED_IN = ("full_rules", "reaches_open_periods")

@@ -11,8 +11,9 @@ from ledger.events import ProgramAmended
 from ledger.ports import Reader
 from nemledger.rate_book.catalogue import programs
 from nemledger.rate_book.rule_notes import EXAMPLES, NOTES
+from tariffs.deriving import adopted_by, from_nothing
 from tariffs.exact import exact, tidy
-from tariffs.program import PRESETS, REQUIRED_RULES, RuleOverrides, Rules, adopted_by, from_nothing, preset
+from tariffs.program import PRESETS, REQUIRED_RULES, RuleOverrides, Rules, preset
 
 _OPENING = """\
 # A net metering program. Check it with `nemledger import program FILE --dry-run`, and store it without --dry-run.

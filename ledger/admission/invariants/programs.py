@@ -6,7 +6,8 @@ from itertools import pairwise
 from ledger.admission.invariants.violation import Violation, named
 from ledger.events import ProgramAdopted, ProgramAmended
 from ledger.rate_book import Program, RateBook
-from tariffs.program import Rules, strands
+from tariffs.deriving import strands
+from tariffs.program import Rules
 
 _NET_METERING = {"netting": "read", "exports": "retail"}
 

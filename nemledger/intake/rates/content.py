@@ -8,8 +8,9 @@ import msgspec
 
 from ledger.admission.filling import FILLED_IN, full_rules
 from ledger.events import ProgramAdopted, RateBookEvent
+from tariffs.deriving import adopted_by
 from tariffs.exact import tidy
-from tariffs.program import Rules, adopted_by
+from tariffs.program import Rules
 
 _NOT_CONTENT = ("type", "id", "actor", "reason", "replaces", *FILLED_IN)
 _DIFFERENCES_SHOWN = 6
