@@ -26,22 +26,23 @@ class Prices:
         self.sources = tuple(dict.fromkeys(source for _, source in self.sourced))
         self.only = self.per_kwh[0] if len(set(self.per_kwh)) == 1 else None
         # Counted in their finest place they are whole numbers, which multiply several times as fast.
-        self.unit = ONE.scaleb(min(int(price.as_tuple().exponent) for price in self.per_kwh))
-        self.whole = [int(price / self.unit) for price in self.per_kwh]
+        self._unit = ONE.scaleb(min(int(price.as_tuple().exponent) for price in self.per_kwh))
+        self._whole = [int(price / self._unit) for price in self.per_kwh]
+
+    def weighted(self, weights: Sequence[int]) -> Decimal:
+        """The sum of each price times its weight."""
+        total: int = sum(map(mul, weights, self._whole))
+        return self._unit * total
 
 
 class Earning(msgspec.Struct, frozen=True, gc=False):
-    """One time-of-use period's exports, shared among `prices` in proportion to `weights`."""
+    """One time-of-use period's exports, shared among `prices` in proportion to `weights`. `value` is not rounded."""
 
     period: str
     kwh: Decimal
     weights: Sequence[int]
     prices: Prices
-
-    @property
-    def value(self) -> Decimal:
-        # Multiply first and divide last: a share such as 10/31 has no decimal form.
-        return self.kwh * self.prices.unit * sum(map(mul, self.weights, self.prices.whole)) / sum(self.weights)
+    value: Decimal
 
     @property
     def shares(self) -> list[Fraction]:
@@ -60,7 +61,7 @@ class Earning(msgspec.Struct, frozen=True, gc=False):
 def by_day(span: Span, exports: Sequence[Decimal], prices: PriceList) -> list[Earning]:
     """Each cell's exports earn the mean of the daily prices over its segment."""
     cells = zip(span.cells, exports, strict=True)
-    return by_period([Earning(cell.period.name, kwh, *_daily_prices(cell, prices)) for cell, kwh in cells if kwh])
+    return by_period([_shared(cell.period.name, kwh, *_daily_prices(cell, prices)) for cell, kwh in cells if kwh])
 
 
 def by_period(earnings: Sequence[Earning]) -> list[Earning]:
@@ -71,13 +72,18 @@ def by_period(earnings: Sequence[Earning]) -> list[Earning]:
     return [each for each in together if each.kwh]
 
 
+def _shared(period: str, kwh: Decimal, weights: Sequence[int], prices: Prices) -> Earning:
+    # Multiply first and divide last: a share such as 10/31 has no decimal form.
+    return Earning(period, kwh, weights, prices, kwh * prices.weighted(weights) / sum(weights))
+
+
 def _together(parts: Sequence[Earning]) -> Earning:
     """In whole numbers over a common denominator, so that no share is rounded."""
     shares = [share for part in parts for share in part.shares]
     common = lcm(*(share.denominator for share in shares))
     prices = Prices(price for part in parts for price in part.prices.sourced)
     kwh = sum((part.kwh for part in parts), ZERO)
-    return Earning(parts[0].period, kwh, [int(share * common) for share in shares], prices)
+    return _shared(parts[0].period, kwh, [int(share * common) for share in shares], prices)
 
 
 def export_line(earning: Earning, span: Span, clause: str) -> Line:

@@ -28,14 +28,14 @@ class _Plan(msgspec.Struct, frozen=True):
 def by_interval(span: Span, meters: Sequence[Intervals], prices: PriceList, timezone: str) -> list[Earning]:
     earnings = []
     for meter in meters:
-        plan = _plan(span, prices, timezone, meter.minutes)
+        plan, unit = _plan(span, prices, timezone, meter.minutes), kwh_unit(meter.exponent)
         sums = plan.grouping.sums(values_of(meter.received_wh, plan.grouping.size, timezone))
         for number, (cell, day) in enumerate(plan.unpriced):
             if sums[number]:
                 raise no_price(prices, cell, day)
         for period, groups, own_prices in plan.periods:
             if units := sum(weights := sums[groups]):
-                earnings.append(Earning(period, kwh_unit(meter.exponent) * units, weights, own_prices))
+                earnings.append(Earning(period, unit * units, weights, own_prices, unit * own_prices.weighted(weights)))
     return earnings if len(meters) == 1 else by_period(earnings)
 
 
