@@ -20,10 +20,7 @@ _BLOCK = 2**20
 
 
 class EventFile:
-    """Iterating gives (line number, JSON), and may be done more than once.
-
-    A pipe is first copied to a temporary file, so that a slow sender never holds the write lock.
-    """
+    """Iterating gives (line number, JSON), and may be done more than once: a pipe is copied to a temporary file."""
 
     def __init__(self, source: Source, encoding: str | None = None) -> None:
         self.on_progress: Callable[[int, int], None] | None = None

@@ -65,6 +65,15 @@ def test_an_account_is_judged_on_all_of_its_events_whichever_steps_they_fall_in(
     assert ledger.append([*events, {"type": "Voided", "id": "undo", "account": "A", "voids": "twice"}]).appended == 9
 
 
+def test_a_large_batch_with_nowhere_to_wait_says_so(ledger, monkeypatch, tmp_path):
+    monkeypatch.setattr(parsed, "_BYTES_HELD", 0)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "gone"))
+
+    with pytest.raises(StoreError, match="Set TMPDIR"):
+        ledger.append(OPENING)
+    assert ledger.position() == 0
+
+
 def test_a_slow_sender_holds_up_no_other_writer(either_ledger, db):
     def events():
         yield from OPENING
