@@ -1,11 +1,15 @@
 """Everything that can go wrong, as types that a caller can tell apart."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from itertools import groupby
 
 import msgspec
+from msgspec.structs import replace
 
 from ledger.advice import Door, in_python
+
+_MOST_REPEATS = 4
 
 
 class LedgerError(Exception):
@@ -27,7 +31,29 @@ class Problem(msgspec.Struct, frozen=True, kw_only=True):
 
     def at(self, door: Door) -> "Problem":
         field = self.field and self.field.removeprefix("--")
-        return msgspec.structs.replace(self, cure=door.worded(self.cure), field=field)
+        return replace(self, cure=door.worded(self.cure), field=field)
+
+
+def told_once(problems: Sequence[Problem]) -> list[Problem]:
+    """For people. A fault that many lines share, as when a column is missing, is told at the first of them."""
+    alike: dict[Problem, list[Problem]] = {}
+    for problem in problems:
+        alike.setdefault(replace(problem, line=None), []).append(problem)
+    told = []
+    for problem in problems:
+        same = alike[replace(problem, line=None)]
+        if len(same) <= _MOST_REPEATS or not problem.line:
+            told.append(problem)
+        elif problem is same[0]:
+            others = _spans([each.line for each in same[1:] if each.line])
+            told.append(replace(problem, cure=f"{problem.cure}. The same goes for lines {others}"))
+    return told
+
+
+def _spans(lines: list[int]) -> str:
+    """ "3 to 26, 28"."""
+    runs = [[line for _, line in run] for _, run in groupby(enumerate(lines), lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 class Refused(LedgerError):
@@ -40,7 +66,10 @@ class Refused(LedgerError):
 
     @property
     def lines(self) -> list[str]:
-        return [*map(str, self.problems), *(["There may be more problems after these."] if self.more else [])]
+        return [
+            *map(str, told_once(self.problems)),
+            *(["There may be more problems after these."] if self.more else []),
+        ]
 
     def at(self, door: Door) -> "Refused":
         return type(self)([problem.at(door) for problem in self.problems], self.more)

@@ -11,7 +11,7 @@ import nemledger
 from cli.common import output
 from cli.common.options import DEFAULT_DB, Db, Json, open_ledger, pairs
 from cli.intake.file_options import Storing, print_import, source_of, storing_options, text_options, with_groups
-from ledger.errors import refusal
+from ledger.errors import refusal, told_once
 from nemledger import ColumnOptions, ImportReceipt, Ledger, TextOptions
 from nemledger.common.files import drafting
 from nemledger.common.wording import counted
@@ -123,7 +123,7 @@ def _import(
             draft.write_bytes(receipt.rejects.csv())
     print_import(receipt, as_json=as_json, dry_run=dry_run)
     if left := receipt.rejects:
-        output.warn(map(str, left.problems))
+        output.warn(map(str, told_once(left.problems)))
         if not as_json:
             what = f"{counted(len(left.rows), 'row')} of {counted(len(left.accounts), 'account')}"
             output.say(f"Would set aside {what}." if dry_run else f"Set aside {what}. Mend and import {rejects}.")

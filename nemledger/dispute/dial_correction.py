@@ -37,7 +37,7 @@ class DialChanges(msgspec.Struct, frozen=True):
         """`new` has every other change. Its dials follow its kWh, unless they are given."""
         if self._are_given and (self.drops or not old.dials or new.intervals):
             message = "the dials are dropped" if self.drops else "the read's kWh come from no dials"
-            raise refusal(message, "Give its kWh, and no reading or multiplier", field="readings")
+            raise refusal(message, "Give its delivered or received kWh, and no reading or multiplier", field="readings")
         if self.drops:
             return replace(new, dials=())
         with _as_refusal():

@@ -50,7 +50,7 @@ def fitted(old: MeterRead, new: MeterRead) -> MeterRead:
     """`new`, with the closing reading moved on each of its dials whose kWh are not those of `old`."""
     moved = list(new.dials)
     for name, (*earlier, last) in registers(new).items():
-        if (energy := _energy(new, name)) == _energy(old, name):
+        if (energy := energy_of(new, name)) == energy_of(old, name):
             continue
         dial = energy is not None and dials.counting(moved[last], energy - sum(dials.kwh(moved[at]) for at in earlier))
         if not dial:
@@ -107,7 +107,7 @@ def _is_one_device(one: Dial, other: Dial, if_unnamed: bool) -> bool:
     return if_unnamed if None in (one.serial, other.serial) else one.serial == other.serial
 
 
-def _energy(read: MeterRead, name: RegisterName) -> Decimal | None:
+def energy_of(read: MeterRead, name: RegisterName) -> Decimal | None:
     period, direction = name
     if period is None:
         delivered, received = totals(read)

@@ -11,7 +11,7 @@ from nemledger.intake.reconciling.payment_identity import reference_id, referenc
 from nemledger.intake.tables.fields import IN_EVERY_TABLE, SIDES, Field, Layout, choices, look_up, spelled
 from nemledger.intake.tables.known_accounts import known_accounts
 from nemledger.intake.tables.table import Opener, Record, Table
-from nemledger.intake.tables.tenders import question_tenders
+from nemledger.intake.tables.tenders import NOT_A_PAYMENT, question_tenders
 
 _STATUSES = choices(posted="paid, cleared, settled, received, complete, completed, ok")
 _FIELDS = {
@@ -50,9 +50,7 @@ def read_payments(ledger: Reader, opened: Opener) -> tuple[Table, list[tuple[int
     for _, records in known_accounts(ledger, table):
         _refuse_twins(table, records)
         for record in (record for record in records if record.values["amount"] < 0):
-            cure = (
-                "If the file writes payments so, take their signs off. Delete the row of a debit, a refund or a return"
-            )
+            cure = f"If the file writes payments so, take their signs off. Otherwise it is no payment. {NOT_A_PAYMENT}"
             table.fault(record.line, "amount", "it is negative, or marked as a debit", cure)
         payments += [(record.line, _payment(record)) for record in records]
     return table, payments

@@ -16,7 +16,11 @@ _TENDERS = word_set(
 _NOT_RECEIVED = re.compile(
     r"\b(?:dr\b|refund|return|revers|void|cancel|nsf|bounce|declin|reject|fail|charge|fee|adj|penalty|write|memo)"
 )
-_CURE = "Delete the row. A returned payment, a refund, a fee and an adjustment are each recorded as what they are"
+NOT_A_PAYMENT = (
+    "Delete the row. If the bank sent a payment back, reverse it with `nemledger return-payment ID`. "
+    "`nemledger balance ACCOUNT` shows each payment. "
+    "A refund, a fee and an adjustment are each recorded as what they are"
+)
 
 
 def question_tenders(table: Table) -> None:
@@ -24,7 +28,7 @@ def question_tenders(table: Table) -> None:
     types = {header_key(record.values.get("type", "")) for record in table.records}
     for record in table.records:
         if record.values.get("side") == "debit":
-            table.fault(record.line, "side", "the row is a debit, which is no payment received", _CURE)
+            table.fault(record.line, "side", "the row is a debit, which is no payment received", NOT_A_PAYMENT)
         for field in ("type", "method"):
             if field in record.values:
                 # Beside Cash or Check, a bare Debit is a card.
@@ -35,7 +39,7 @@ def _question(table: Table, record: Record, field: str, is_debit_a_card: bool) -
     text = record.values[field]
     key = header_key(re.sub(r"[0-9]", "", text))
     if _NOT_RECEIVED.search(" ".join(header_words(text))) or (key == "debit" and not is_debit_a_card):
-        table.fault(record.line, field, f"{quoted(text)} is not known as a payment received", _CURE)
+        table.fault(record.line, field, f"{quoted(text)} is not known as a payment received", NOT_A_PAYMENT)
     elif field == "type" and not split_key(key, _TENDERS):
         cure = "If it is one, write Payment. If not, delete the row"
         table.fault(record.line, field, f"{quoted(text)} is not known as a payment received", cure)

@@ -8,6 +8,7 @@ from ledger.admission.checks.values import is_name
 from ledger.errors import quoted
 from ledger.events import AccountEvent, BillingElected, BroughtForward, Interconnected, SurplusElected, Terminated
 from ledger.ports import Reader
+from nemledger.intake.cells.headers import header_key
 from nemledger.intake.reconciling.identity import likeness
 from nemledger.intake.reconciling.periods import Periods, rates_name
 from nemledger.intake.tables.accounts.fields import accounts_layout
@@ -16,6 +17,7 @@ from nemledger.intake.tables.table import Opener, Record, Table
 
 _NEEDED = ("interconnected", "program", "rate", "customer_class", "capacity_kw", "technology")
 _OPTIONAL = ("agreement_date", "service_amps", "meters", "production_meter")
+_METER = re.compile(r"(?:meter|mtr)(?:serial)?(?:number|num|nbr|no|nr|id)?s?")
 _OPENING = (
     "period_start", "net_kwh", "kwh", "money", "first_read", "refundable",
     "minimums", "charges", "billing_days", "balance", "not_yet_due", "rolled_in_kwh", "rolled_left_kwh",
@@ -26,6 +28,7 @@ def read_accounts(ledger: Reader, opened: Opener) -> tuple[Table, list[tuple[int
     book = ledger.rate_book()
     periods = Periods(book)
     table = opened(accounts_layout(periods.keys))
+    _offer_meters(table)
     stored = set(ledger.account_names(ledger.last_position()))
     lookalikes = {likeness(name): name for name in stored}
     events: list[tuple[int, AccountEvent]] = []
@@ -55,6 +58,19 @@ def read_accounts(ledger: Reader, opened: Opener) -> tuple[Table, list[tuple[int
                 f"{LOST_ZEROS}."
             )
     return table, events
+
+
+def _offer_meters(table: Table) -> None:
+    """A column of meter numbers is never taken unasked, since listing an account's meters can hold its bills."""
+    for header in table.names:
+        is_passed_over = _METER.fullmatch(header_key(header)) and not table.headings.is_ignored(header)
+        if is_passed_over and not table.headings.is_named(header) and "meters" not in table.fields:
+            table.warn(
+                f"{quoted(header)} was not taken for the accounts' meters, because an account that lists its meters is "
+                "held until each has a read, and after an exchange until a FacilityChanged lists the new one. "
+                f"To find accounts by meter and match CMEP files, give --column {quoted(f'meters={header}')}. "
+                "If the accounts are stored by then, give --correct too."
+            )
 
 
 def _events(table: Table, record: Record) -> Iterator[AccountEvent]:

@@ -10,6 +10,7 @@ from nemledger.intake.cells.cell import BadCell
 from nemledger.intake.cells.headers import header_key
 from nemledger.intake.reconciling import dials
 from nemledger.intake.reconciling.readings import RegisterName
+from nemledger.intake.tables.reads.estimates import Estimate, cure_for_a_fall
 from nemledger.intake.tables.reads.measures import Measure
 from nemledger.intake.tables.reads.pieces import Piece
 from tariffs.exact import ZERO, figure
@@ -18,8 +19,8 @@ from tariffs.usage import Register
 _MOST_DIGITS = 12
 
 
-def assemble(account: str, pieces: Sequence[Piece], meter: str | None) -> MeterRead:
-    """Raises `BadCell`."""
+def assemble(account: str, pieces: Sequence[Piece], meter: str | None, estimate: Estimate | None) -> MeterRead:
+    """`estimate` is the read before, if that was one. Raises `BadCell`."""
     first, last = pieces[0], pieces[-1]
     assert first.start
     if any(piece.measures.keys() != first.measures.keys() for piece in pieces):
@@ -31,7 +32,7 @@ def assemble(account: str, pieces: Sequence[Piece], meter: str | None) -> MeterR
         for name, measure in sorted(piece.measures.items(), key=lambda item: (item[0][0] or "", item[0][1])):
             dial = _dial(name, measure, piece.device)
             if dial and dial.register != "net" and dials.has_gone_back(dial):
-                _question_fall(piece, dial)
+                _question_fall(piece, dial, estimate if piece is first else None)
             sums = energy.setdefault(name[0], {})
             sums[name[1]] = sums.get(name[1], ZERO) + _kwh(name[1], measure, dial)
             evidence += [dial] if dial else []
@@ -80,7 +81,7 @@ def _dial(name: RegisterName, measure: Measure, serial: str | None) -> Dial | No
     )
 
 
-def _question_fall(piece: Piece, dial: Dial) -> None:
+def _question_fall(piece: Piece, dial: Dial, estimate: Estimate | None) -> None:
     """Where something else explains why a dial went back, it has not rolled over, whatever its digits."""
     previous, current = figure(dial.previous), figure(dial.current)
     if piece.is_estimated:
@@ -89,10 +90,10 @@ def _question_fall(piece: Piece, dial: Dial) -> None:
     if piece.has_new_dial:
         message = f"{dials.backwards(dial)}, and the read before did not leave it at {previous}"
         raise BadCell(message, "Start this read from where that one ends")
-    if piece.follows_estimate:
+    if estimate:
         raise BadCell(
             f"the {dial.register} dial reads {current}, which is below the estimate of {previous} on {piece.start}",
-            f"Correct that estimated reading to {current} or less, and start this read from the same figure",
+            cure_for_a_fall(estimate, dial),
         )
 
 

@@ -34,7 +34,6 @@ class Piece(msgspec.Struct):
     net_only: bool = False
     # Its dial does not start where the read before left it.
     has_new_dial: bool = False
-    follows_estimate: bool = False
     actor: str | None = None
     reason: str | None = None
 

@@ -51,11 +51,6 @@ def with_spans(
                 table.fault(piece.line, "start", message, "Give the read's start date, or add the read before it")
                 continue
         _continue_dials(piece, dials if since == piece.start else {})
-        piece.follows_estimate = (
-            before.is_estimated
-            if before and before.end == piece.start
-            else any(read.end == piece.start and read.quality == "estimated" for read in account.reads)
-        )
         spanning.append(piece)
     return spanning, baselines
 

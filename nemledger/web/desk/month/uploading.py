@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from hashlib import sha256
 
-from ledger.errors import NotFound, Problem, Refused, quoted, refusal
+from ledger.errors import NotFound, Problem, Refused, quoted, refusal, told_once
 from ledger.storage.codec import encode_public
 from nemledger.demo.next_month import is_demo, next_months_reads
 from nemledger.dispute.descriptions import describe
@@ -49,7 +49,7 @@ def submitted(visit: Visit) -> Reply:
                 return _page(visit, values, upload)
             return _store(visit, upload, values)
     except Refused as refused:
-        return _page(visit, values, upload, 422, problems=refused.problems, has_more=refused.more)
+        return _page(visit, values, upload, 422, problems=told_once(refused.problems), has_more=refused.more)
     except NotFound as error:
         return _page(visit, values, upload, 422, notice=str(error))
 
