@@ -19,13 +19,17 @@ from nemledger.reports.register_columns import STANDARD, register_columns, regis
 from projections.bills.issued import balance_of
 from projections.bills.moves import Move, moves_of
 from projections.bills.runs import is_write_off
+from projections.bills.statement_moves import has_every_move, moves_between_runs
 from tariffs.exact import NO_MONEY, ZERO, tidy
 from tariffs.statement import Statement
 
-_NOT_ADDED_UP = ("revision", "run", "bill_total", "balance", "amount_due")
+_NOT_ADDED_UP = ("revision", "run", "bill_total", "balance", "amount_due", "accrued", "banked_kwh", "previous_balance")
+_COLUMN_OF_MOVE = {"payment": "payments", "fee": "fees"}
 _BASIS = (
     "A revision or a cancellation posts only its difference, in kWh too. Posted is charges, riders and what was "
-    "written off. The balance is the account's after all its bills of the run."
+    "written off. The balance is the account's after all its bills of the run: the previous one, the payments, fees "
+    "and other moves since, which are on its first row, and what is posted. Deferred is what a bill adds to the amount "
+    "accrued for the true-up, which is in no balance yet."
 )
 
 
@@ -38,7 +42,7 @@ def register(ledger: Store, query: Query) -> Table:
     for share in shares:
         name = share.account.account
         entry = ledger.directory.entries([name]).get(name) if "name" in (chosen or ()) else None
-        for cells in _bills(share, riders):
+        for cells in _bills(ledger, share, riders):
             cells["name"] = entry.name if entry else None
             rows.append(tuple(cells.get(column.name, NO_MONEY) for column in columns))
     added_up = (column.name for column in columns if column.is_figure and column.name not in _NOT_ADDED_UP)
@@ -69,10 +73,11 @@ def _pending(ledger: Store, query: Query, flags: list[ReportFlag]) -> Iterator[S
     flags += (held_flag(each.account, each.hold) for each in holds)
 
 
-def _bills(share: Share, riders: Container[str]) -> Iterator[dict[str, Cell]]:
+def _bills(ledger: Store, share: Share, riders: Container[str]) -> Iterator[dict[str, Cell]]:
     owed = balance_of(share.account)
     own = [move for move in moves_of(share.account.records) if move.record.position >= share.first_position]
     write_offs = [event for move in own if is_write_off(event := move.record.event)]
+    since = _since_last_run(ledger, share, own, owed.balance)
     for move in own:
         if not isinstance(bill := move.record.event, BillEvent):
             continue
@@ -88,7 +93,23 @@ def _bills(share: Share, riders: Container[str]) -> Iterator[dict[str, Cell]]:
             "posted": bill.posted + written_off,
             "balance": owed.balance,
             "amount_due": owed.amount_due,
+            **since,
         }
+        since = {"previous_balance": None}
+
+
+def _since_last_run(ledger: Store, share: Share, own: list[Move], balance: Decimal) -> dict[str, Cell]:
+    """What leads to the `balance`, beside the run's `own` moves. A reversal counts with what it takes back."""
+    account, bill = share.account, own[0].record.event
+    assert isinstance(bill, BillEvent)
+    if not has_every_move(account, bill):
+        account = ledger.customer_generator(account.account)
+    moves = moves_between_runs(account, bill)
+    sums = {"previous_balance": balance - sum(move.amount for move in (*moves, *own))}
+    for move in moves:
+        column = _COLUMN_OF_MOVE.get((move.undoes or move).type, "other")
+        sums[column] = sums.get(column, NO_MONEY) + move.amount
+    return dict(sums)
 
 
 def _figures(bill: Move, riders: Container[str]) -> dict[str, Cell]:
@@ -108,6 +129,9 @@ def _figures(bill: Move, riders: Container[str]) -> dict[str, Cell]:
         "charges": bill.amount - taxes,
         "riders": taxes,
         "bill_total": new.total if new else NO_MONEY,
+        "deferred": NO_MONEY - posted.get("carry", NO_MONEY),
+        "accrued": new.carryover.money if new else None,
+        "banked_kwh": new.carryover.kwh if new else None,
     }
 
 

@@ -23,6 +23,12 @@ STANDARD = (
     ReportColumn("write_off", "Written off", "money"),
     ReportColumn("posted", "Posted", "money"),
     ReportColumn("balance", "Balance", "money"),
+    ReportColumn("deferred", "Deferred", "money"),
+    ReportColumn("accrued", "Accrued", "money"),
+    ReportColumn("previous_balance", "Previous", "money"),
+    ReportColumn("payments", "Payments", "money"),
+    ReportColumn("fees", "Fees", "money"),
+    ReportColumn("other", "Other", "money"),
 )
 _FURTHER = (
     ReportColumn("run", "Run", "integer"),
@@ -32,6 +38,7 @@ _FURTHER = (
     ReportColumn("rate", "Rate"),
     ReportColumn("delivered_kwh", "Delivered kWh", "quantity"),
     ReportColumn("received_kwh", "Received kWh", "quantity"),
+    ReportColumn("banked_kwh", "Banked kWh", "quantity"),
     ReportColumn("bill_total", "Bill total", "money"),
     ReportColumn("amount_due", "Amount due", "money"),
     *(ReportColumn(kind, spaced(kind).capitalize(), "money") for kind in get_args(LineKind) if kind != "rider"),

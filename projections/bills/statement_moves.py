@@ -48,6 +48,13 @@ def after_turn(account: CustomerGenerator, turns: Sequence[Turn], count: int) ->
     return account.with_records(kept)
 
 
+def moves_between_runs(account: CustomerGenerator, bill: BillEvent) -> list[Move]:
+    """What moved the balance after the account's previous run, and before the one that issued a bill."""
+    before = _end_of_run_before(account, bill)
+    opens = before.position if before else 0
+    return [move for move in moves_of(account.records) if opens < move.record.position <= bill.as_of]
+
+
 def has_every_move(account: CustomerGenerator, bill: BillEvent) -> bool:
     """Whether its checkpoint, if it has one, leaves out nothing that came after the statement before a bill's."""
     before = _end_of_run_before(account, bill)

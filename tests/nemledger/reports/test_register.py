@@ -23,13 +23,17 @@ def street(ledger):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_in_any_history_a_register_never_changes_and_agrees_with_the_journal(seed):
-    registers = {}
+    registers, closed = {}, 0
     for home in eventful_months(seed):
         pending, run = home.ledger.report("register", pending=True), home.ledger.bill()
         assert pending.totals["posted"] == run.total
         if run.run:
             registers[run.run] = pending
             assert {row["balance"] for row in pending.records} == {home.ledger.bills("A").balance}
+            first = pending.records[0]
+            moved = sum(pending.totals[name] for name in ("payments", "fees", "other", "posted"))
+            assert (first["previous_balance"], closed + moved) == (closed, first["balance"])
+            closed = first["balance"]
     journal = [row for row in home.ledger.report("journal").records if row["role"] == "receivable"]
 
     for run in home.ledger.runs():
@@ -48,11 +52,26 @@ def test_a_revision_its_write_off_and_a_cancellation():
     home.billed()
 
     assert render_report(home.ledger.report("register"), "csv").decode("utf-8-sig").splitlines() == [
-        "account,read_date,revision,type,net_kwh,charges,riders,write_off,posted,balance",
-        "A,2020-02-01,2,revision,100,20.00,0.00,-20.00,0.00,60.00",
-        "A,2020-03-01,2,revision,0,0.00,0.00,0.00,0.00,60.00",
-        "A,2020-04-01,2,cancellation,-100,-30.00,0.00,0.00,-30.00,60.00",
+        "account,read_date,revision,type,net_kwh,charges,riders,write_off,posted,balance,"
+        "deferred,accrued,previous_balance,payments,fees,other",
+        "A,2020-02-01,2,revision,100,20.00,0.00,-20.00,0.00,60.00,0.00,0.00,90.00,0.00,0.00,0.00",
+        "A,2020-03-01,2,revision,0,0.00,0.00,0.00,0.00,60.00,0.00,0.00,,0.00,0.00,0.00",
+        "A,2020-04-01,2,cancellation,-100,-30.00,0.00,0.00,-30.00,60.00,0.00,,,0.00,0.00,0.00",
     ]
+
+
+def test_a_row_explains_its_balance_and_shows_what_accrues():
+    home = Customer("riverside")
+    home.reads([100])
+    cheque = home.record("PaymentReceived", date="2020-01-20", amount="60")
+    home.billed()
+    home.ledger.return_payment(cheque, fee="25", on="2020-02-10")
+    home.reads([900])
+    home.billed()
+    (row,) = home.ledger.report("register").records
+
+    names = ("previous_balance", "payments", "fees", "other", "posted", "balance", "deferred", "accrued")
+    assert [row[name] for name in names] == [-50, 60, 25, 0, 10, 45, 180, 200]
 
 
 def test_a_pending_register_names_who_is_held_and_leaves_out_what_a_reviewed_run_would(street):
