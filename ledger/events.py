@@ -222,11 +222,15 @@ def missing_read_id(account: str, start: dt.date) -> str:
 
 
 class Voided(Event, frozen=True, kw_only=True):
-    """Takes an event out of force, for good. `account` is left out for a rate-book event."""
+    """Takes an event out of force, for good. `account` is left out for a rate-book event.
+
+    `returned_on` is the day on which the bank sent a payment back.
+    """
 
     voids: str
     account: str | None = None
     waiver: str | None = None
+    returned_on: dt.date | None = None
 
 
 class BillEvent(AccountEvent, frozen=True, kw_only=True):

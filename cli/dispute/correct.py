@@ -14,10 +14,12 @@ from cli.common import output
 from cli.common.options import DEFAULT_DB, Db, DryRun, Json, open_ledger, pairs, parse_date, parse_decimal
 from cli.dispute.diff import show_diff
 from nemledger import Event, Ledger, Preview, Receipt
-from nemledger.common.wording import counted
+from nemledger.common.wording import carryover_change, counted
 from nemledger.dispute.phrases import signed
 
-Reason = Annotated[str, typer.Option(help="Why. It stays in the log.", show_default=False)]
+Reason = Annotated[
+    str, typer.Option(help="Why. It stays in the log, and is printed for the customer.", show_default=False)
+]
 Actor = Annotated[str | None, typer.Option(help="Who decided it, if not you.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Store it without asking.")]
 
@@ -96,7 +98,7 @@ def return_payment(
     id: Annotated[str, typer.Argument(metavar="ID", help="The payment, as `nemledger balance` shows it.")],
     fee: Annotated[Decimal | None, typer.Option(parser=parse_decimal, metavar="DOLLARS")] = None,
     on: Annotated[
-        date | None, typer.Option(parser=parse_date, metavar="DATE", help="The fee's date. By default today.")
+        date | None, typer.Option(parser=parse_date, metavar="DATE", help="The day it came back. By default today.")
     ] = None,
     reason: Annotated[str | None, typer.Option(help="Why. The customer's next statement shows it.")] = None,
     actor: Actor = None,
@@ -154,12 +156,13 @@ def _show(preview: Preview) -> None:
                 each.account,
                 each.statements,
                 signed(each.change),
+                carryover_change(each.carried_before, each.carried_after),
                 each.hold and f"from {each.hold.start} ({each.hold.reason})",
             )
             for each in preview.accounts
         ]
         output.say()
-        output.table(("Account", "Statements", "Change", "Held"), rows, right=(1, 2))
+        output.table(("Account", "Statements", "Change", "Carried forward", "Held"), rows, right=(1, 2))
         output.heading(f"Change: {signed(preview.change)}, over {counted(len(rows), 'account')}")
         if any(each.hold for each in preview.accounts):
             output.say("Statements that a hold hides count in the change. Their bills stand until it is cured.")

@@ -56,6 +56,8 @@ def show_diff(found: Diff) -> None:
         output.heading(f"Change: {signed(found.change)}, over {changed}")
     else:
         output.heading("No statement changes.")
+    if carried := wording.carryover_change(found.carried_before, found.carried_after):
+        output.say(f"Carried forward, and in no bill's total yet: {carried}.", wrap=True)
     if found.outside_bills:
         output.say(f"Fees, adjustments, payments and refunds move the balance by {signed(found.outside_bills)}.")
     if found.hold_before or found.hold_after:

@@ -64,7 +64,8 @@ def storing_options(
         bool, typer.Option("--correct", help="Where the file disagrees with the ledger, the file wins.")
     ] = False,
     reason: Annotated[
-        str | None, typer.Option("--reason", metavar="TEXT", help="Why. It is kept with each new event.")
+        str | None,
+        typer.Option("--reason", metavar="TEXT", help="Why. It stays in the log, and a revised bill prints it."),
     ] = None,
     dry_run: DryRun = False,
 ) -> Storing:

@@ -61,8 +61,8 @@ def balance_lines(
         balance += move.amount
         yield BalanceLine(
             type=move.type,
-            date=move.date,
-            label=_label(move, written(move.date)),
+            date=_returned_on(move) or move.date,
+            label=_label(move, written),
             amount=move.amount,
             balance=balance,
             event=move.record.event.id,
@@ -72,13 +72,18 @@ def balance_lines(
         )
 
 
-def _label(move: Move, day: str) -> str:
-    event = move.record.event
+def _returned_on(move: Move) -> date | None:
+    return event.returned_on if isinstance(event := move.record.event, Voided) else None
+
+
+def _label(move: Move, written: Callable[[date], str]) -> str:
+    event, day = move.record.event, written(move.date)
     if isinstance(event, BillEvent):
         return f"Bill of {day}" + {"revision": ", revised", "cancellation": ", cancelled"}.get(move.type, "")
     if move.undoes:
         what = f"{_NAMES[move.undoes.type]} of {day}" if move.undoes.type in _NAMES else "Balance brought forward"
         how = "reversed" if isinstance(event, Voided) else "reversed, to be corrected"
-        return f"{what} {how}" + (f": {event.reason}" if event.reason else "")
+        when = f" on {written(returned)}" if (returned := _returned_on(move)) else ""
+        return f"{what} {how}{when}" + (f": {event.reason}" if event.reason else "")
     plain = {"payment": "Payment received", "refund": "Refund paid", "opening": "Balance brought forward"}
     return str(getattr(event, "label", None) or plain[move.type]) + (", as corrected" if event.replaces else "")

@@ -51,6 +51,17 @@ def accrued(carryover: Carryover) -> list[tuple[str, str]]:
 
 
 @exact
+def carryover_change(before: Carryover | None, after: Carryover | None) -> str:
+    """ "$40.00 owed, instead of $60.00 owed (-$20.00)". Empty if it is the same, or one is not known."""
+    if not (before and after) or (before.kwh, before.money) == (after.kwh, after.money):
+        return ""
+    kwh, money = after.kwh - before.kwh, after.money - before.money
+    changes = [f"{'+' if kwh > 0 else ''}{figure(kwh)} kWh"] if kwh else []
+    changes += [f"{'+' if money > 0 else ''}{dollars(money)}"] if money else []
+    return f"{carried(after)}, instead of {carried(before)} ({' and '.join(changes)})"
+
+
+@exact
 def true_up_sentences(true_up: TrueUp) -> list[str]:
     net = figure(true_up.net_kwh.copy_abs())
     sentences = [

@@ -1,7 +1,8 @@
 """What changed for an account between two moments, or would change, and which event caused how much."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
+from datetime import date
 from decimal import Decimal
 
 import msgspec
@@ -31,7 +32,7 @@ from projections.bills.write_offs import has_limit, write_offs
 from projections.causes.attribution import Attribution, attribute, changed_read_dates
 from projections.fold.editions import replay
 from tariffs.exact import NO_MONEY, cents, dollars, exact
-from tariffs.statement import Hold
+from tariffs.statement import Carryover, Hold, Statement
 
 IN_LOG_ORDER = "Causes are taken in log order: each amount is what that event changed, given those before it."
 
@@ -41,6 +42,7 @@ class Diff(msgspec.Struct, frozen=True):
 
     `start` and `end` are positions. For events that are not stored both are the end of the log, and `version`
     is the account's without them. `outside_bills` is what fees, adjustments and payments did to the balance.
+    `carried_before` and `carried_after` are what the last statement carries forward, which is in no total yet.
     """
 
     account: str
@@ -55,6 +57,8 @@ class Diff(msgspec.Struct, frozen=True):
     version: int
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    carried_before: Carryover | None = None
+    carried_after: Carryover | None = None
 
 
 @exact
@@ -126,7 +130,13 @@ def _diff(account: CustomerGenerator, book: RateBook, start: int, end: int) -> D
         end=end,
         version=account.as_of(end).version,
         notes=(*([IN_LOG_ORDER] if found.effects else []), *_behind_a_hold(found)),
+        carried_before=_carried(found.before),
+        carried_after=_carried(found.after),
     )
+
+
+def _carried(statements: Mapping[date, Statement]) -> Carryover | None:
+    return statements[max(statements)].carryover if statements else None
 
 
 def _outside_bills(account: CustomerGenerator) -> Decimal:

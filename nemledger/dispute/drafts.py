@@ -26,7 +26,9 @@ Figure = Decimal | int | str
 
 
 @exact
-def draft_voiding(ledger: Reader, id: str, *, reason: str, actor: str | None = None) -> list[Event]:
+def draft_voiding(
+    ledger: Reader, id: str, *, reason: str, actor: str | None = None, returned_on: Day | None = None
+) -> list[Event]:
     """Take an account's event, or one of the rate book, out of force."""
     require_reason(reason)
     record = find_event(ledger, id)
@@ -36,7 +38,8 @@ def draft_voiding(ledger: Reader, id: str, *, reason: str, actor: str | None = N
     stream = ledger.rate_book() if account is None else ledger.customer_generator(account)
     if isinstance(voiding := stream.retired_by.get(id), Voided):
         return [voiding]
-    return [with_derived_id(checked("Voided", voids=id, account=account, reason=reason, actor=actor))]
+    fields = {"account": account, "reason": reason, "actor": actor, "returned_on": returned_on}
+    return [with_derived_id(checked("Voided", voids=id, **fields))]
 
 
 def draft_surplus_election(

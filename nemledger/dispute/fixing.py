@@ -19,7 +19,7 @@ from nemledger.dispute.descriptions import describe, events_by_id
 from nemledger.dispute.diffing import Diff, rehearsed_diff
 from projections.causes.attribution import same_hold
 from tariffs.exact import NO_MONEY, exact
-from tariffs.statement import Hold
+from tariffs.statement import Carryover, Hold
 
 MAX_DIFFS = 20
 
@@ -31,6 +31,8 @@ class AccountEffect(msgspec.Struct, frozen=True):
     change: Decimal
     statements: int
     hold: Hold | None
+    carried_before: Carryover | None = None
+    carried_after: Carryover | None = None
 
 
 class Preview(msgspec.Struct, frozen=True):
@@ -64,7 +66,8 @@ def preview(ledger: Reader, events: Iterable[Submission], *, progress: Progress 
         if account.id in named:
             known |= events_by_id(account)
         if account.id in named or found.statements or not same_hold(found.hold_before, found.hold_after):
-            effects.append(AccountEffect(name, found.change, len(found.statements), found.hold_after))
+            carried = found.carried_before, found.carried_after
+            effects.append(AccountEffect(name, found.change, len(found.statements), found.hold_after, *carried))
             diffs += [found] if len(diffs) < MAX_DIFFS else []
         if progress:
             progress(done, len(names))

@@ -26,7 +26,7 @@ def draft_returned_payment(
     reason: str | None = None,
     actor: str | None = None,
 ) -> list[Event]:
-    """`id` is the payment's. `on` dates the fee, and is today by default. The customer sees the `reason`."""
+    """`id` is the payment's. `on` is the day it came back, by default today. The customer sees the `reason`."""
     record = find_event(ledger, id)
     if record is None:
         raise NotFound(f"The ledger has no payment {quoted(id, 200)}. `nemledger balance ACCOUNT` shows the ids.")
@@ -34,11 +34,12 @@ def draft_returned_payment(
     if not isinstance(payment, PaymentReceived):
         cure = "`nemledger balance ACCOUNT` shows each payment's id"
         raise refusal(f"{quoted(id)} is a {type(payment).__name__}, not a payment", cure, field="id")
-    events = draft_voiding(ledger, id, reason=reason, actor=actor)
+    on = on or utility(ledger).local(datetime.now(UTC)).date()
+    events = draft_voiding(ledger, id, reason=reason, actor=actor, returned_on=on)
     if fee is None:
         return events
     fields = {"account": payment.account, "amount": fee, "label": "Returned payment fee", "reason": reason}
-    charged = checked("FeeCharged", date=on or utility(ledger).local(datetime.now(UTC)).date(), actor=actor, **fields)
+    charged = checked("FeeCharged", date=on, actor=actor, **fields)
     # The id follows from the payment alone, so that doing this again, on any day, never charges twice.
     fee_id = f"fix-{digest('returned', id)}"
     if earlier := find_event(ledger, fee_id):

@@ -15,7 +15,7 @@ from ledger.errors import quoted
 _BY_FIELD: dict[str, Callable[[Faults, str, Any], object]] = {
     **dict.fromkeys(("id", "account", "program", "rate", "production_meter"), Faults.name),
     **dict.fromkeys(("actor", "reason", "waiver", "label", "bill", "replaces", "voids", "accepts"), Faults.text),
-    **dict.fromkeys(("date", "effective", "agreement_date", "period_start", "first_read"), Faults.day),
+    **dict.fromkeys(("date", "effective", "agreement_date", "period_start", "first_read", "returned_on"), Faults.day),
     **dict.fromkeys(("refundable", "minimums"), Faults.money),
     **dict.fromkeys(("money", "charges", "balance", "not_yet_due"), lambda f, k, v: f.money(k, v, signed=True)),
     **dict.fromkeys(("capacity_kw", "peak_kw", "service_amps"), lambda f, k, v: f.positive(k, v, MAX_KW)),

@@ -52,7 +52,7 @@ class BillingOrder(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 class ReturnQuery(msgspec.Struct, frozen=True):
     id: Annotated[str, Meta(description="The payment's.")]
     fee: Decimal | None = None
-    on: Annotated[date, Meta(description="The fee's date. By default, today.")] | None = None
+    on: Annotated[date, Meta(description="The day it came back. By default, today.")] | None = None
     reason: Annotated[str, Meta(description="The customer sees it.")] | None = None
 
 

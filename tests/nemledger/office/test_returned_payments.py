@@ -26,7 +26,7 @@ def test_a_returned_payment_is_reversed_and_its_fee_charged(home):
     assert lines(home) == [
         ("Bill of 2020-02-01", "30.00", "30.00"),
         ("Payment received", "-30.00", "0.00"),
-        ("Payment of 2020-02-15 reversed: Returned by the bank", "30.00", "30.00"),
+        ("Payment of 2020-02-15 reversed on 2020-02-20: Returned by the bank", "30.00", "30.00"),
         ("Returned payment fee", "25.00", "55.00"),
     ]
 
@@ -64,4 +64,4 @@ def test_the_commands(run, town):
     run("return-payment", payment["event"], "--fee", "25", "--yes")
 
     assert town.bills("R-401").balance == before - money(payment["amount"]) + 25
-    assert "reversed: Returned by the bank" in run("balance", "R-401").out
+    assert ": Returned by the bank" in run("balance", "R-401").out

@@ -43,6 +43,6 @@ def test_a_cheque_that_bounces_after_its_statement_has_a_line_on_the_next():
 
     assert account_figures(printed(home.ledger, "A/2020-02-01"))[-1] == money("12.72")
     assert (
-        "Previous balance $12.72 Payment of 01/20/2020 reversed: Returned by the bank $17.28 "
+        "Previous balance $12.72 Payment of 01/20/2020 reversed on 02/10/2020: Returned by the bank $17.28 "
         "Returned payment fee, 02/10/2020 $25.00 Bill of 03/01/2020 $50.00 Balance $105.00"
     ) in printed(home.ledger, "A/2020-03-01")

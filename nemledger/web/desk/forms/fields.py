@@ -35,7 +35,9 @@ class Field(msgspec.Struct, frozen=True):
     group: str = ""
 
 
-REASON = Field("reason", "Reason", hint="It stays in the log, beside your name. Leave the customer's name out.")
+REASON = Field(
+    "reason", "Reason", hint="It stays in the log, and may be printed for the customer. Leave their name out."
+)
 
 
 def optional(name: str, label: str, value: object = None, hint: str = "", group: str = "") -> Field:

@@ -92,7 +92,7 @@ def returned_payment(visit: Visit) -> Form:
         subject={"id": payment.id},
         fields=[
             Field("amount", "Fee in dollars", "figure", is_required=False),
-            _dated(visit, "Date of the fee"),
+            _dated(visit, "Date it came back"),
             Field("reason", "Reason", value=RETURNED, hint="The customer sees this."),
         ],
         draft=lambda values: draft_returned_payment(

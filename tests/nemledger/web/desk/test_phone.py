@@ -113,7 +113,7 @@ def test_a_returned_payment_and_its_fee_show_in_the_running_balance(town, office
 
     page = office.get("/balance", account="TOU-1")
     assert f"Returned payment fee +$25.00 ${owed + 25}" in text_of(page)
-    assert f"reversed: Returned by the bank +$12.86 ${owed}" in text_of(page)
+    assert f": Returned by the bank +$12.86 ${owed}" in text_of(page)
     assert "/returned" not in page.text
 
 
