@@ -6,7 +6,7 @@ from datetime import date
 import msgspec
 
 from ledger.customer_generator import CustomerGenerator
-from ledger.directory import DirectoryEntry, Utility
+from ledger.directory import DirectoryEntry
 from ledger.events import BillEvent
 from ledger.ports import Reader
 from ledger.records import Recorded
@@ -16,16 +16,14 @@ from nemledger.accounts.directory import utility
 from nemledger.accounts.moments import When, position
 from nemledger.common import files, partitions
 from nemledger.common.partitions import Progress, Workers
-from nemledger.common.wording import counted
 from nemledger.office.runs import RunId, find_run, written_by
-from nemledger.reports.paper import CHARTED, DEFAULT_DAYS_TO_PAY, paper_of
-from nemledger.reports.printing import outdated_days
+from nemledger.reports.mail_warnings import has_outdated_bill, naming, of_envelopes, sender_warnings
+from nemledger.reports.paper import CHARTED, paper_of
 from projections.bills.statement_moves import has_every_move
 from projections.cache.checkpoints import recent_accounts
 from tariffs.exact import exact
 
 _ENVELOPES_PER_PART = 100
-_NAMED_IN_A_WARNING = 20
 
 
 class Mail(msgspec.Struct, frozen=True, kw_only=True):
@@ -102,9 +100,8 @@ def mail(
     with files.replacing(file, ledger.database) as stream:
         pages, digest = join(printed(), f"Statements of run {found.run}", stream)
     warnings = [
-        *_named(unaddressed, "No address to mail to", "They are at the end of the file. Give each an address"),
-        *_named(illegible, "A name or address with letters that cannot be printed", "Spell it in Latin letters"),
-        *_named(outdated, "A correction has outdated a bill", "The next run's mail tells the customer"),
+        *naming(unaddressed, "No address to mail to", "They are at the end of the file. Give each an address"),
+        *of_envelopes(illegible, outdated),
         *sender_warnings(utility(ledger)),
     ]
     return Mail(
@@ -117,13 +114,6 @@ def _envelope(account: str, written: list[Recorded]) -> _Envelope:
     bills = [event for record in written if isinstance(event := record.event, BillEvent)]
     has_revisions = any(bill.revision > 1 for bill in bills)
     return _Envelope(account, written[0].position, date.min if has_revisions else bills[0].read_date - CHARTED)
-
-
-def sender_warnings(sender: Utility) -> Iterator[str]:
-    if not (sender.name and sender.address):
-        yield "The statements lack the utility's name or address. `nemledger utility set` gives them."
-    if sender.days_to_pay is None:
-        yield f"Payment is due in {DEFAULT_DAYS_TO_PAY} days. `nemledger utility set --days-to-pay` gives your own."
 
 
 def _unaddressed(ledger: Reader, accounts: list[str]) -> Iterator[str]:
@@ -144,7 +134,7 @@ def _print(ledger: Store, part: _Part) -> _Printed:
         account, bill = _loaded(ledger, envelope, part.at)
         paper = paper_of(account, book, bill, holders.get(envelope.account), sender, whole_run=True)
         papers.append(paper)
-        if paper.superseded or outdated_days(account, book, part.at) & {each.event.read_date for each in paper.bills}:
+        if has_outdated_bill(account, book, [each.event for each in paper.bills], part.at):
             outdated.append(envelope.account)
     pdf = render_mail(papers, Envelopes(part.run, part.first, part.count, part.both_sides))
     return _Printed(pdf, outdated, [paper.holder.account for paper in papers if has_illegible_address(paper.holder)])
@@ -156,10 +146,3 @@ def _loaded(ledger: Reader, envelope: _Envelope, at: int) -> tuple[CustomerGener
     bill = account.records[account.count_at(envelope.position) - 1].event
     assert isinstance(bill, BillEvent)
     return account if has_every_move(account, bill) else ledger.customer_generator(account.account).as_of(at), bill
-
-
-def _named(accounts: list[str], what: str, cure: str) -> Iterator[str]:
-    if accounts:
-        shown, more = accounts[:_NAMED_IN_A_WARNING], len(accounts) - _NAMED_IN_A_WARNING
-        listed = ", ".join(shown) + (f" and {more:,} more" if more > 0 else "")
-        yield f"{what}, for {counted(len(accounts), 'account')}: {listed}. {cure}."

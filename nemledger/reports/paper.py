@@ -21,7 +21,9 @@ from nemledger.reports.text import us_date
 from projections.bills.issued import Balance, balance_of, bill_of, latest_revisions, statement_of
 from projections.bills.moves import Move
 from projections.bills.statement_moves import after_turn, turns_of_run
-from tariffs.statement import Statement
+from projections.fold.editions import replay
+from projections.fold.true_ups import ExportsWerePaid, PayOutCredit
+from tariffs.statement import Carryover, Statement
 
 DEFAULT_DAYS_TO_PAY = 30
 # Far enough back for twelve monthly bills, and no further.
@@ -30,7 +32,10 @@ _BILLS_CHARTED = 12
 
 
 class PaperBill(msgspec.Struct, frozen=True, kw_only=True):
-    """`statement` is None for a cancellation. `replaced` is the one that stood before, and `causes` why it fell."""
+    """`statement` is None for a cancellation. `replaced` is the one that stood before, and `causes` why it fell.
+
+    `former_meters` were read for the bill before, and have given way to others.
+    """
 
     event: BillEvent
     position: int
@@ -41,6 +46,7 @@ class PaperBill(msgspec.Struct, frozen=True, kw_only=True):
     program_title: str | None
     service: Service | None
     reads: list[MeterRead]
+    former_meters: list[str]
 
     @property
     def has_the_same_energy(self) -> bool:
@@ -49,10 +55,20 @@ class PaperBill(msgspec.Struct, frozen=True, kw_only=True):
         return bool(old and new and (old.reads, old.true_up) == (new.reads, new.true_up))
 
 
+class Accrual(msgspec.Struct, frozen=True):
+    """What waits for the true-up, which comes with the first read on or after `due`, if the program has a date."""
+
+    carried: Carryover
+    due: date | None
+    resets_credit: bool
+    may_have_surplus: bool
+
+
 class Paper(msgspec.Struct, frozen=True, kw_only=True):
     """One bill, or all of an account's in one run. `lines` lead from `opening` to `owed`.
 
-    `owed_after_run` is None unless the run had later bills than these.
+    `owed_after_run` is None unless the run had later bills than these. `other_revisions` has what each
+    of the run's other revisions posted, after its write-off.
     """
 
     holder: DirectoryEntry
@@ -64,6 +80,8 @@ class Paper(msgspec.Struct, frozen=True, kw_only=True):
     lines: list[BalanceLine]
     owed: Balance
     owed_after_run: Balance | None
+    other_revisions: list[Decimal]
+    accrual: Accrual | None
     year: list[Statement]
 
     @property
@@ -108,6 +126,12 @@ def paper_of(
         lines=list(balance_lines(moves, opening, us_date)),
         owed=owed,
         owed_after_run=balance_of(after_turn(account, turns, len(turns))) if count < len(turns) else None,
+        other_revisions=[
+            sum((move.amount for move in turn.moves if move.type == "write_off"), turn.bill.amount)
+            for turn in (*turns[:first], *turns[count:])
+            if turn.bill.undoes
+        ],
+        accrual=_accrual(bills[-1], known, book),
         year=_year(then, bills),
     )
 
@@ -117,6 +141,7 @@ def _paper_bill(move: Move, account: CustomerGenerator, book: RateBook, latest: 
     assert isinstance(event, BillEvent)
     program = book.as_of(event.as_of).program(statement.program, statement.start) if statement else None
     change = move.undoes and between_revisions(account, book, bill_of(move.undoes.record), bill_of(move.record))
+    reads = [read for read in account.reads if statement and read.id in statement.reads]
     return PaperBill(
         event=event,
         position=move.record.position,
@@ -126,8 +151,34 @@ def _paper_bill(move: Move, account: CustomerGenerator, book: RateBook, latest: 
         superseded_by=None if latest is event else latest,
         program_title=program.rules.title if program else None,
         service=account.service_on(statement.start) if statement and account.services else None,
-        reads=[read for read in account.reads if statement and read.id in statement.reads],
+        reads=reads,
+        former_meters=_former_meters(account, reads),
     )
+
+
+def _former_meters(account: CustomerGenerator, reads: list[MeterRead]) -> list[str]:
+    """An exchange that was read in kWh leaves one read, under one name."""
+    if not reads:
+        return []
+    before = {read.meter for read in account.reads if read.end == reads[0].start}
+    now = {read.meter for read in account.reads if read.end == reads[0].end}
+    dialled = {dial.serial for read in reads for dial in read.dials}
+    return sorted(filter(None, before - now - dialled)) if any(now - before) else []
+
+
+def _accrual(bill: PaperBill, account: CustomerGenerator, book: RateBook) -> Accrual | None:
+    statement, event = bill.statement, bill.event
+    if not statement or statement.true_up or not (statement.carryover.money or statement.carryover.kwh):
+        return None
+    steps = replay(account, book.as_of(event.as_of), event.edition).steps
+    terms = next((step.terms for step in steps if step.statement.end == statement.end), None)
+    if terms is None:
+        return None
+    assert account.interconnection
+    ends = filter(None, (terms.settling.due, terms.program.rules.expiry(account.interconnection.date)))
+    resets_credit = not isinstance(terms.settling, PayOutCredit)
+    has_surplus = resets_credit and not isinstance(terms.settling, ExportsWerePaid)
+    return Accrual(statement.carryover, min(ends, default=None), resets_credit, has_surplus)
 
 
 def _year(account: CustomerGenerator, bills: Sequence[PaperBill]) -> list[Statement]:

@@ -1,12 +1,13 @@
 """What became of the account since its last statement: the balance, and the bills that were revised."""
 
+from decimal import Decimal
 from typing import Any
 
 from reportlab.platypus import Spacer
 
 from ledger.events import BillIssued
 from nemledger.accounts.running_balance import BalanceLine
-from nemledger.common.wording import counted
+from nemledger.common.wording import carryover_change, counted
 from nemledger.dispute.changes import Cause
 from nemledger.dispute.phrases import signed
 from nemledger.reports.paper import Paper, PaperBill
@@ -26,6 +27,8 @@ def notices(paper: Paper) -> list[Any]:
         found.append(panel([text(word, 11, bold=True, colour=style.RED), text(words)], style.PALE_RED, style.RED))
     if revised := [bill for bill in paper.bills if bill.event.revision > 1]:
         word, words = _revised(revised)
+        if new := len(paper.bills) - len(revised):
+            word = f"{counted(new, 'new bill').upper()}, AND {'' if revised[1:] else 'A '}{word}"
         content = [text(word, 11, bold=True), text(words + _effect(paper, revised))]
         found.append(panel(content, style.PALE_SUN, style.SUN))
     return [part for notice in found for part in (Spacer(0, 8), notice)]
@@ -41,18 +44,35 @@ def _revised(bills: list[PaperBill]) -> tuple[str, str]:
 
 
 def _effect(paper: Paper, revised: list[PaperBill]) -> str:
-    posted = sum((bill.event.posted for bill in revised), NO_MONEY)
     written_off = sum((line.amount for line in paper.lines if line.type == "write_off"), NO_MONEY)
-    net = posted + written_off
-    effect = f"{dollars(abs(net))} was {'added to' if net > 0 else 'taken off'} your balance."
-    effect = effect if net else "Your balance is not changed by this."
-    return f"{effect} That allows for {dollars(abs(written_off))} written off." if written_off else effect
+    net = sum((bill.event.posted for bill in revised), written_off)
+    sentences = [f"{_moved(net)}." if net else "That alone does not change your balance."]
+    if written_off:
+        sentences.append(f"That allows for {dollars(abs(written_off))} written off.")
+    last = revised[-1]
+    if last.replaced and last.statement:
+        carried = carryover_change(last.replaced.carryover, last.statement.carryover)
+        sentences += [f"The bill of {us_date(last.event.read_date)} carries forward {carried}."] if carried else []
+    if any(others := paper.other_revisions):
+        together = sum(others, net)
+        sentences.append(
+            f"The same run revised {counted(len(others), 'other bill')}, by {signed(sum(others, NO_MONEY))}, "
+            "and any of an earlier date are in the previous balance. "
+            f"In all, {_moved(together) if together else 'your balance is not changed'}."
+        )
+    return " ".join(sentences)
+
+
+def _moved(amount: Decimal) -> str:
+    return f"{dollars(abs(amount))} was {'added to' if amount > 0 else 'taken off'} your balance"
 
 
 def balance(paper: Paper) -> list[Any]:
     opening = "Opening balance" if paper.is_first else "Previous balance"
     moved = (line for line in paper.lines if line.amount or line.type != "revision")
-    entries = [(opening, paper.opening), *((_dated(line), line.amount) for line in moved)]
+    entries = [(_dated(line), line.amount) for line in moved]
+    if not (paper.is_first and any(line.type == "opening" for line in paper.lines)):
+        entries.insert(0, (opening, paper.opening))
     rows = [[text(label), text(dollars(amount), right=True)] for label, amount in entries]
     closing = "Balance (a credit)" if paper.owed.balance < 0 else "Balance"
     rows.append([text(closing, bold=True), text(dollars(paper.owed.balance), bold=True, right=True)])
@@ -71,27 +91,40 @@ def revisions(paper: Paper) -> list[Any]:
         return []
     causes = {cause.id: cause for bill in revised for cause in bill.causes}
     numbers = {id: number for number, id in enumerate(causes, 1)}
-    rows = [titles("Bill of", "Why", "Net kWh was", "Net kWh is", "Total was", "Total is", "Change", words=2)]
+    accrues = ["Accrued, change"] if any(map(_accrued_change, revised)) else []
+    headings = ["Net kWh was", "Net kWh is", "Total was", "Total is", "Change", *accrues]
+    rows = [titles("Bill of", "Why", *headings, words=2)]
     listed = [bill for bill in revised if bill.event.posted or not bill.has_the_same_energy] or revised
     for bill in listed:
         why = " ".join(f"({numbers[cause.id]})" for cause in bill.causes)
         figures = (*map(_net_kwh, (bill.replaced, bill.statement)), *map(_total, (bill.replaced, bill.statement)))
-        cells = (text(words, right=True) for words in (*figures, signed(bill.event.posted)))
+        changes = [bill.event.posted, *([_accrued_change(bill)] if accrues else [])]
+        cells = (text(words, right=True) for words in (*figures, *map(signed, changes)))
         rows.append([text(us_date(bill.event.read_date)), text(why), *cells])
-    change = signed(sum((bill.event.posted for bill in revised), NO_MONEY))
-    rows.append([text("In all", bold=True), *[""] * 5, text(change, bold=True, right=True)])
+    # What has accrued is a running sum, so the last bill's change is that of them all.
+    in_all = [
+        sum((bill.event.posted for bill in revised), NO_MONEY),
+        *([_accrued_change(revised[-1])] if accrues else []),
+    ]
+    rows.append([text("In all", bold=True), *[""] * 5, *(text(signed(each), bold=True, right=True) for each in in_all)])
     told = [text(f"({numbers[id]}) {_told(cause)}", 8.5) for id, cause in causes.items()]
     if len(revised) > 1:
         note = "A change to one bill reaches later ones through what it carries forward."
         if others := len(revised) - len(listed):
             note += f" That is all that changed on {counted(others, 'other bill')}."
         told.append(text(note, 8, colour=MUTED))
-    table = ruled(rows, [66, WIDTH - 66 - 5 * 76, *[76] * 5], repeatRows=1)
+    widths = [*[68 if accrues else 76] * 5, *[78] * len(accrues)]
+    table = ruled(rows, [66, WIDTH - 66 - sum(widths), *widths], repeatRows=1)
     return [*section("What changed, and why"), table, Spacer(0, 3), *told]
 
 
 def _told(cause: Cause) -> str:
     return f"{with_us_dates(cause.description)}." + (f" Reason: {cause.reason}" if cause.reason else "")
+
+
+def _accrued_change(bill: PaperBill) -> Decimal:
+    old, new = bill.replaced, bill.statement
+    return new.carryover.money - old.carryover.money if old and new else NO_MONEY
 
 
 def _net_kwh(statement: Statement | None) -> str:

@@ -16,7 +16,7 @@ from nemledger.reports.pdf.style import MARGIN, PAGE, REGULAR, TOP, WIDTH
 
 # reportlab's fonts belong to the process, and making a subset of one moves its read position.
 _ONE_AT_A_TIME = threading.Lock()
-_BOTTOM, _FOOTER, _FOOTER_SIZE = 46, 28, 7.5
+_BOTTOM, _FOOTER, _FOOTER_SIZE = 42, 28, 7.5
 
 
 class Envelopes(msgspec.Struct, frozen=True):

@@ -1,6 +1,9 @@
 """What a bill measured: the days, the meters and their readings, and the energy that has accrued."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 from reportlab.platypus import Spacer
@@ -8,6 +11,9 @@ from reportlab.platypus import Spacer
 from ledger.events import Dial, MeterRead
 from nemledger.common import wording
 from nemledger.common.wording import counted
+from nemledger.dispute.phrases import listed
+from nemledger.intake.cells.cell import BadCell
+from nemledger.intake.reconciling.dials import kwh as counted_by
 from nemledger.reports.paper import PaperBill
 from nemledger.reports.pdf import style
 from nemledger.reports.pdf.style import MUTED, WIDTH, grid, section, text, titles
@@ -53,8 +59,8 @@ def _readings(read: MeterRead, meter: str | None, bill: PaperBill) -> Iterator[l
     measured = {"net": delivered - received} if is_net else {"delivered": delivered, "received": received}
     names = _OF_PRODUCTION if bill.service and bill.service.is_production(read) else _OF_BILLING
     for register, kwh in measured.items():
-        dials: list[Dial | None] = [dial for dial in read.dials if dial.register == register]
-        for number, dial in enumerate(dials or [None], 1):
+        dials = [dial for dial in read.dials if dial.register == register]
+        for dial, share in zip_longest(dials, _shares(dials, kwh)):
             what = (
                 names[register],
                 dial.period if dial else None,
@@ -64,8 +70,16 @@ def _readings(read: MeterRead, meter: str | None, bill: PaperBill) -> Iterator[l
             yield [
                 text((dial and dial.serial) or meter or ""),
                 text(", ".join(filter(None, what))),
-                *(text(words, right=True) for words in (*shown, figure(kwh) if number >= len(dials) else "")),
+                *(text(words, right=True) for words in (*shown, share)),
             ]
+
+
+def _shares(dials: list[Dial], kwh: Decimal) -> list[str]:
+    """Each dial's own kWh, if they add up to those billed. Otherwise the last row has them all."""
+    with suppress(BadCell):
+        if dials and sum(own := [counted_by(dial) for dial in dials]) == kwh:
+            return [figure(each) for each in own]
+    return [*[""] * (len(dials) - 1), figure(kwh)]
 
 
 def _tiles(bill: PaperBill, statement: Statement) -> list[Any]:
@@ -92,8 +106,11 @@ def _tiles(bill: PaperBill, statement: Statement) -> list[Any]:
         remarks.append(
             f"Net {'use' if so_far > 0 else 'generation'} in this settlement period: {figure(abs(so_far))} kWh."
         )
-    if statement.carryover.money > 0:
-        remarks.append("Accrued charges are settled at the true-up, and are not in the amount due.")
+    if bill.former_meters:
+        former = listed(bill.former_meters)
+        remarks.append(
+            f"Meter {former} has been replaced. Anything that it measured on these days is in the kWh above."
+        )
     if any(read.quality == "estimated" for read in bill.reads):
         remarks.append("This read is an estimate.")
     if is_net_only:

@@ -7,7 +7,7 @@ from reportlab.platypus import HRFlowable, Spacer
 
 from ledger.directory import DirectoryEntry
 from nemledger.reports.paper import Paper
-from nemledger.reports.pdf import style
+from nemledger.reports.pdf import accrual, style
 from nemledger.reports.pdf.style import MARGIN, MUTED, TOP, WIDTH, fitted, grid, panel, text
 from nemledger.reports.text import us_date
 from tariffs.exact import dollars
@@ -40,7 +40,8 @@ def head(paper: Paper, is_mail: bool) -> list[Any]:
         heights = [above + _ADDRESS_TOP - _WINDOW_TOP, _ADDRESS_BOTTOM - _ADDRESS_TOP, _WINDOW_BOTTOM - _ADDRESS_BOTTOM]
         window = ("LEFTPADDING", (0, 1), (0, 1), _ADDRESS_LEFT - MARGIN), ("VALIGN", (0, 1), (0, 1), "BOTTOM")
         left = grid(rows, [_LEFT], *style.padding(0, 0), *window, rowHeights=heights)
-    return [_masthead(paper), grid([[left, "", _due(paper)]], [_LEFT, _GAP, _DUE_WIDTH], *style.padding(0, 0))]
+    top = grid([[left, "", _due(paper)]], [_LEFT, _GAP, _DUE_WIDTH], *style.padding(0, 0))
+    return [_masthead(paper), top, *(accrual.explained(paper.accrual) if paper.accrual else ())]
 
 
 def _masthead(paper: Paper) -> Any:
@@ -111,4 +112,6 @@ def _due(paper: Paper) -> Any:
     ]
     if not (later or paper.superseded):
         content.append(text(f"Due date {us_date(paper.due)}" if owed.amount_due else "No payment is due.", bold=True))
-    return panel([*content, text(" ".join(remarks), 8, colour=MUTED)], style.PALE_BLUE, style.BLUE, _DUE_WIDTH)
+    content.append(text(" ".join(remarks), 8, colour=MUTED))
+    content += accrual.in_the_box(paper.accrual) if paper.accrual else []
+    return panel(content, style.PALE_BLUE, style.BLUE, _DUE_WIDTH)

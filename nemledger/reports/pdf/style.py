@@ -113,7 +113,7 @@ def titles(*names: str, words: int = 1) -> list[Any]:
 
 def section(title: str, room: float = _A_FEW_ROWS) -> list[Any]:
     """A heading is never left at the foot of a page without this much `room` under it."""
-    style = ParagraphStyle("heading", _style(11, True, BLUE, False), spaceBefore=10, spaceAfter=4)
+    style = ParagraphStyle("heading", _style(11, True, BLUE, False), spaceBefore=8, spaceAfter=3)
     return [CondPageBreak(style.spaceBefore + style.leading + style.spaceAfter + room), Paragraph(escape(title), style)]
 
 

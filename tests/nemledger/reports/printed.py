@@ -23,5 +23,9 @@ def mailed(ledger, run="last", **options):
 
 def account_figures(text):
     """The column of "Your account": the opening balance, each move, and the closing balance."""
-    table = re.search(r"Your account (?:Opening|Previous) balance .*? Balance (?:\(a credit\) )?-?\$[\d,.]+", text)
-    return [Decimal(re.sub("[$,]", "", amount)) for amount in re.findall(r"-?\$[\d,]+\.\d\d", table[0])]
+    table = re.search(
+        r"Your account (?!is )(Opening balance|Previous balance)?.*? Balance (?:\(a credit\) )?-?\$[\d,.]+", text
+    )
+    figures = [Decimal(re.sub("[$,]", "", amount)) for amount in re.findall(r"-?\$[\d,]+\.\d\d", table[0])]
+    # A first statement with a balance brought forward has no row for the nothing that came before it.
+    return figures if table[1] else [Decimal(0), *figures]

@@ -114,7 +114,7 @@ def test_many_revised_bills_make_one_envelope_that_says_why_and_by_how_much():
 
     assert mail.envelopes == 1
     assert "REVISED BILLS 10 earlier bills changed, as shown below. $10.00 was added to your balance." in text
-    assert "03/01/2020 (1) 100 150 $10.00 $10.00 $0.00 12/01/2020 (1) 100 100 $230.00 $240.00 +$10.00" in text
+    assert "03/01/2020 (1) 100 150 $10.00 $10.00 $0.00 +$10.00 12/01/2020 (1) 100 100 $230.00 $240.00 +$10.00" in text
     assert (
         "(1) Read 02/01/2020 to 03/01/2020 corrected: delivered 150 kWh (was 100 kWh). Reason: It was misread" in text
     )

@@ -17,12 +17,12 @@ def billed(program, net_kwh, **options):
     return customer
 
 
-def test_a_true_up_fits_one_sheet_with_every_line_its_clause_and_the_year(town):
+def test_a_true_up_fits_one_page_with_every_line_its_clause_and_the_year(town):
     at = town.runs()[0].position
     sides, account = pages(town.statement_pdf("R-401/2025-12-10", as_of=at)), town.bills("R-401", at)
     page = " ".join(sides)
 
-    assert len(sides) <= 2
+    assert len(sides) == 1 and town.directory_entry("R-401").is_mailable
     for line in account.bills[-1].statement.lines:
         assert all(part in page for part in (line.label, line.clause, dollars(line.amount)))
     assert f"Amount due {dollars(account.amount_due)}" in page

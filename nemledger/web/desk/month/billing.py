@@ -9,7 +9,7 @@ from nemledger.office.billing import bill
 from nemledger.office.reviewing import review
 from nemledger.office.runs import find_run, last_run, runs
 from nemledger.reports.kinds import report
-from nemledger.reports.mailing import sender_warnings
+from nemledger.reports.mail_warnings import envelope_warnings, sender_warnings
 from nemledger.reports.model import Report
 from nemledger.web import work
 from nemledger.web.desk.rendering import url
@@ -55,7 +55,8 @@ async def run_billing(visit: Visit) -> Reply:
 async def run_page(visit: Visit) -> Reply:
     run = await work.read(lambda: find_run(visit.ledger, visit.text("run"), visit.ledger.last_position()))
     found = await work.long(report, visit.ledger, "register", run=run.run)
-    return await work.read(_run_page, visit, run, found)
+    cautions = await work.long(envelope_warnings, visit.ledger, run)
+    return await work.read(_run_page, visit, run, found, cautions)
 
 
 async def mail(visit: Visit) -> Reply:
@@ -91,7 +92,7 @@ def _bill_as_seen(ledger: Store, seen_at: int, bills: str, total: str, recorded_
     return bill(ledger, reviewed=True, recorded_by=recorded_by).run
 
 
-def _run_page(visit: Visit, run: Run, register: Report) -> Reply:
+def _run_page(visit: Visit, run: Run, register: Report, cautions: list[str]) -> Reply:
     names = sorted({str(row["account"]) for row in register.records})
     customers = visit.ledger.directory.entries(names)
     return visit.page(
@@ -101,5 +102,6 @@ def _run_page(visit: Visit, run: Run, register: Report) -> Reply:
         envelopes=len(names),
         unaddressed=[name for name in names if not customers.get(name, DirectoryEntry(name)).is_mailable],
         lacking=list(sender_warnings(visit.utility)),
+        cautions=cautions,
         most=ROWS_SHOWN,
     )
