@@ -156,13 +156,13 @@ def _show(preview: Preview) -> None:
                 each.account,
                 each.statements,
                 signed(each.change),
-                carryover_change(each.carried_before, each.carried_after),
                 each.hold and f"from {each.hold.start} ({each.hold.reason})",
+                carryover_change(each.carried_before, each.carried_after),
             )
             for each in preview.accounts
         ]
         output.say()
-        output.table(("Account", "Statements", "Change", "Carried forward", "Held"), rows, right=(1, 2))
+        output.table(("Account", "Statements", "Change", "Held", "Carried forward"), rows, right=(1, 2))
         output.heading(f"Change: {signed(preview.change)}, over {counted(len(rows), 'account')}")
         if any(each.hold for each in preview.accounts):
             output.say("Statements that a hold hides count in the change. Their bills stand until it is cured.")

@@ -1,6 +1,6 @@
 """What to know before a run's mail goes out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.directory import Utility
@@ -44,7 +44,7 @@ def of_envelopes(illegible: list[str], outdated: list[str]) -> Iterator[str]:
     yield from naming(outdated, "A correction has outdated a bill", "The next run's mail tells the customer")
 
 
-def has_outdated_bill(account: CustomerGenerator, book: RateBook, bills: list[BillEvent], at: int) -> bool:
+def has_outdated_bill(account: CustomerGenerator, book: RateBook, bills: Sequence[BillEvent], at: int) -> bool:
     latest, days = latest_revisions(account.bills), outdated_days(account, book, at)
     return any(bill.read_date in days or latest[bill.read_date].id != bill.id for bill in bills)
 
