@@ -53,20 +53,24 @@ class Office:
         self._ledger.bill()
 
     def work(self, month: date, is_timed: bool) -> None:
-        ledger, end = self._ledger, add_months(month, 1)
-        lines = [msgspec.json.encode(each) for number in range(self._accounts) for each in self._month(number, month)]
+        ledger, end, count = self._ledger, add_months(month, 1), self._accounts
+        lines = [msgspec.json.encode(each) for number in range(count) for each in self._month(number, month)]
         parts: dict[str, Callable[[], object]] = {
             "`append`": lambda: ledger.append(lines),
             "`review`": lambda: ledger.review(workers=1),
-            "`bill`": lambda: agree("bills", ledger.bill(workers=1).issued, self._accounts),
-            "The register": lambda: agree("rows", len(ledger.report("register").rows), self._accounts),
-            "The mail": lambda: agree("mail", ledger.mail("last", io.BytesIO(), workers=1).envelopes, self._accounts),
+            "`bill`": lambda: agree("bills", ledger.bill(workers=1).issued, count),
+            "The register": lambda: agree("rows", len(ledger.report("register").rows), count),
+            "The mail": lambda: agree("mail", ledger.mail("last", io.BytesIO(), workers=1).envelopes, count),
             "The journal": lambda: ledger.report("journal", start=month, end=end, dated_by="service"),
         }
+        rows = "".join(map(_row, map(msgspec.json.decode, lines[::2])))
+        table = io.BytesIO(f"account,start,end,delivered_kwh,received_kwh\n{rows}".encode())
+        importing = _cpu_seconds(lambda: agree("reads", ledger.import_reads(table, dry_run=True).appended, count))
         taken = {name: _cpu_seconds(part) for name, part in parts.items()}
         if is_timed:
             whole = sum(taken.values())
             self.seconds.update(taken | {"All but the mail": whole - taken["The mail"], "The whole month": whole})
+            self.seconds["`import reads --dry-run`"] += importing
 
     def _past(self, years: int) -> Iterator[town.Fields]:
         first_year = FIRST_TIMED.year - years - 1
@@ -88,6 +92,10 @@ class Office:
             "date": end,
             "amount": "20",
         }
+
+
+def _row(read: town.Fields) -> str:
+    return f"{read['account']},{read['start']},{read['end']},300,250\n"
 
 
 def _read_date(number: int, month: date) -> date:

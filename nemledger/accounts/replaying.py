@@ -86,7 +86,7 @@ def every_account(ledger: Reader, at: int) -> Iterator[CustomerGenerator]:
 def known_names(ledger: Reader, accounts: Iterable[str]) -> list[str]:
     """In order, each once. Raises `NotFound`."""
     names = sorted({accounts} if isinstance(accounts, str) else set(accounts))
-    known = ledger.stream_versions([account_stream(name) for name in names if is_name(name)])
+    known = ledger.stream_versions([account_stream(name) for name in names if isinstance(name, str) and is_name(name)])
     for name in names:
         if account_stream(name) not in known:
             raise no_such_account(ledger, name)

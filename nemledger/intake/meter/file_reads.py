@@ -9,7 +9,7 @@ from ledger.admission.checks.values import FIRST_DAY, LAST_DAY
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Refused, quoted, refusal
 from ledger.ports import Reader
-from nemledger.accounts.replaying import load
+from nemledger.accounts.replaying import known_names
 from nemledger.common.sources import Source
 from nemledger.intake.meter.account_reads import AccountReads, Numbered
 from nemledger.intake.meter.files import read_channels
@@ -17,6 +17,7 @@ from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.options import MeterOptions
 from nemledger.intake.meter.owners import Owners, had_meter
 from nemledger.intake.meter.points import chosen_points
+from projections.cache.checkpoints import recent_accounts
 
 _DATES = "--read-dates"
 _NAMED = 5
@@ -26,10 +27,10 @@ def reads_of_one(
     ledger: Reader, source: Source, account: str, options: MeterOptions, read_dates: Iterable[date], meter: str | None
 ) -> tuple[list[Numbered], list[str]]:
     """Reads with no ids yet, each with its first line, and warnings."""
-    customer, book, _ = load(ledger, account)
+    names, given, notes, book = known_names(ledger, [account]), _checked(read_dates), Notes(), ledger.rate_book()
+    (customer,) = recent_accounts(ledger, names, ledger.last_position(), since=min(given, default=date.max))
     if customer.interconnection is None:
         raise refusal(f"account {quoted(account)} has no interconnection", "Append its Interconnected first")
-    given, notes = _checked(read_dates), Notes()
     if (dates := _boundaries(customer, given)) is None:
         raise refusal(f"no read date comes before {given[0]}", "Give the read's first day as well", field=_DATES)
     points = chosen_points(read_channels(source, options, notes)[1], options.usage_points)
@@ -50,7 +51,7 @@ def reads_of_all(
     reads: list[Numbered] = []
     warned: dict[str, list[str]] = defaultdict(list)
     listing: dict[str, list[CustomerGenerator]] = defaultdict(list)
-    for share in Owners(ledger, points, notes).shares():
+    for share in Owners(ledger, points, notes).shares(since=min(given, default=date.max)):
         own = Notes(files=notes.files, offsets=set(notes.offsets))
         if (dates := _boundaries(share.account, given)) is None:
             own.warn(f"No read is made, because no read date comes before {given[0]}.")
@@ -100,6 +101,6 @@ def _boundaries(account: CustomerGenerator, dates: list[date]) -> list[date] | N
     """A single date closes the read that follows the account's last one. None if there is no such read."""
     if len(dates) != 1:
         return dates
-    known = [*(read.end for read in account.reads), *(e.date for e in (*account.interconnections, *account.openings))]
-    before = [day for day in known if day < dates[0]]
+    opened = (event.date for event in (*account.interconnections, *account.openings))
+    before = [day for day in (*opened, *(read.end for read in account.reads_with_history())) if day < dates[0]]
     return [max(before), *dates] if before else None

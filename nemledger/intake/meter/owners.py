@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from ledger.records import account_stream
 from nemledger.intake.meter.notes import Notes
 from nemledger.intake.meter.points import Points, listed
 from nemledger.intake.reconciling.identity import likeness
+from projections.cache.checkpoints import recent_accounts
 
 _EVENTS_PER_STEP = 5000
 _CHECK = "Check that it is this account's, and void its reads if it is not"
@@ -68,11 +70,11 @@ class Owners:
             "`nemledger inspect` shows their totals",
         )
 
-    def shares(self) -> Iterator[Share]:
-        """A meter that has moved is in the share of each account that has had it."""
+    def shares(self, since: date) -> Iterator[Share]:
+        """A meter that has moved is in the share of each account that has had it. Old reads are left unread."""
         listing = {account for accounts in self._listing.values() for account in accounts}
         unclaimed = dict(self._points)
-        for account in self._ledger.customer_generators(sorted(listing.union(filter(is_name, self._by_account)))):
+        for account in self._accounts(listing.union(filter(is_name, self._by_account)), since):
             claims = self._claims(account)
             if names := claims or self._by_its_number(account):
                 yield self._share(account, names, claims, by_meter=bool(claims))
@@ -84,6 +86,9 @@ class Owners:
         if unclaimed:
             count = f"{len(unclaimed):,} of the file's {len(self._points):,} meters"
             self._notes.warn(f"Left out, as listed by no account, {count}: {listed(unclaimed)}.")
+
+    def _accounts(self, names: Collection[str], since: date = date.max) -> Iterator[CustomerGenerator]:
+        return recent_accounts(self._ledger, names, self._ledger.last_position(), since=since)
 
     def _share(
         self, account: CustomerGenerator, names: dict[str, str], claims: dict[str, str], *, by_meter: bool = False
@@ -127,7 +132,7 @@ class Owners:
         # PG&E's title calls a customer's meters Service 1 and Service 2.
         if not (meter := self._points[point][0].meter) or meter.startswith("Service "):
             return None
-        for other in self._ledger.customer_generators(sorted(self._listing.get(meter, ()))):
+        for other in self._accounts(self._listing.get(meter, ())):
             if other.services and meter in meters_on(other.services[-1]):
                 return f"The file is of meter {quoted(meter)}, which account {quoted(other.account)} lists"
         own = account.services[-1].meters

@@ -1,17 +1,18 @@
 """Store what a file adds to the ledger: nothing twice, and nothing changed unless the caller says so."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
-from ledger.admission.checks.values import is_name
 from ledger.admission.parsed import MAX_PROBLEMS
+from ledger.checkpoint import Checkpoint
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import Problem, Refused
 from ledger.events import AccountEvent, Event
-from ledger.ports import Writer
+from ledger.ports import Reader, Writer
 from ledger.records import account_stream
 from ledger.storage.log import chunked
 from nemledger.accounts.appending import Receipt, append_numbered
 from nemledger.intake.reconciling.rejects import Rejects
+from nemledger.intake.reconciling.stored_accounts import meets_nothing_before, stored_accounts
 from tariffs.exact import exact
 
 MAX_WARNINGS = 200
@@ -57,7 +58,7 @@ def reconcile(
     # Compared under the write lock, or two imports at once could each find a payment new.
     with ledger.reading() if dry_run else ledger.writing():
         for names in chunked(by_account, 50):
-            found = {a.account: a for a in ledger.customer_generators([n for n in names if is_name(n)])}
+            found = _to_compare_with(ledger, {name: by_account[name] for name in names}, correct)
             for name in names:
                 comparison.add(found.get(name) or CustomerGenerator(account_stream(name)), by_account[name])
         if comparison.problems:
@@ -78,6 +79,20 @@ def reconcile(
         tuple(comparison.corrections),
         tuple(event for _, event in batch) if dry_run else (),
     )
+
+
+def _to_compare_with(
+    ledger: Reader, imported: Mapping[str, Sequence[tuple[int, AccountEvent]]], correct: bool
+) -> dict[str, CustomerGenerator]:
+    # A payment's reference gives its id, and may have been used in any year.
+    ids = [event.id for events in imported.values() for _, event in events if event.id]
+    used_ids = {record.event.id for record in ledger.records_with_ids(ids)}
+
+    def suffices(account: CustomerGenerator, checkpoint: Checkpoint) -> bool:
+        events = (event for _, event in imported[account.account])
+        return not correct and all(meets_nothing_before(checkpoint, event, used_ids) for event in events)
+
+    return stored_accounts(ledger, imported, suffices)
 
 
 def _would_come_back(lines: list[int]) -> Problem:

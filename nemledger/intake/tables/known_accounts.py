@@ -1,16 +1,18 @@
 """Go through a table account by account, beside what the ledger knows of each."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from unicodedata import normalize
 
 from ledger.admission.checks.values import is_name
+from ledger.checkpoint import Checkpoint
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
 from ledger.ports import Reader
 from ledger.records import account_stream
 from ledger.storage.log import chunked
 from nemledger.intake.reconciling.identity import likeness
+from nemledger.intake.reconciling.stored_accounts import stored_accounts
 from nemledger.intake.tables.table import Record, Table
 
 MAX_ROWS_PER_ACCOUNT = 5000
@@ -30,8 +32,10 @@ def by_account(ledger: Reader, table: Table) -> dict[str, list[Record]]:
     return grouped
 
 
-def known_accounts(ledger: Reader, table: Table) -> Iterator[tuple[CustomerGenerator, list[Record]]]:
-    """An account that the ledger does not know is a fault of the table."""
+def known_accounts(
+    ledger: Reader, table: Table, suffices: Callable[[Checkpoint, CustomerGenerator, Sequence[Record]], bool]
+) -> Iterator[tuple[CustomerGenerator, list[Record]]]:
+    """Each from a checkpoint that suffices for its rows. One that the ledger does not know is a fault of the table."""
 
     @cache
     def lookalikes() -> dict[str, str]:
@@ -42,7 +46,7 @@ def known_accounts(ledger: Reader, table: Table) -> Iterator[tuple[CustomerGener
     # A file in which some account keeps its leading zeros has not lost any.
     may_have_lost_zeros = not any(name.startswith("0") for name in grouped)
     for names in chunked(grouped, 50):
-        found = {account.account: account for account in ledger.customer_generators(list(filter(is_name, names)))}
+        found = stored_accounts(ledger, names, lambda known, start: suffices(start, known, grouped[known.account]))
         for name in names:
             if name in found:
                 if may_have_lost_zeros and name.isdigit() and (other := lookalikes().get(name, name)) != name:

@@ -47,7 +47,7 @@ def read_payments(ledger: Reader, opened: Opener) -> tuple[Table, list[tuple[int
     table = opened(_LAYOUT)
     question_tenders(table)
     payments = []
-    for _, records in known_accounts(ledger, table):
+    for _, records in known_accounts(ledger, table, suffices=lambda *_: True):
         _refuse_twins(table, records)
         for record in (record for record in records if record.values["amount"] < 0):
             cure = f"If the file writes payments so, take their signs off. Otherwise it is no payment. {NOT_A_PAYMENT}"

@@ -9,6 +9,7 @@ from nemledger.intake.tables.known_accounts import known_accounts
 from nemledger.intake.tables.options import Ends
 from nemledger.intake.tables.reads.assembly import assemble
 from nemledger.intake.tables.reads.baselines import settled
+from nemledger.intake.tables.reads.continuing import continue_from
 from nemledger.intake.tables.reads.estimates import billed_twice, estimate_before
 from nemledger.intake.tables.reads.exchanges import joined
 from nemledger.intake.tables.reads.fields import reads_layout
@@ -30,7 +31,7 @@ def read_reads(ledger: Reader, opened: Opener, ends: Ends | None) -> tuple[Table
     ends = meaning_of_ends(table, ends)
     totals, left_out, late = RunningTotals(table), DaysLeftOut(table), LateStarts(table)
     reads: list[tuple[int, MeterRead]] = []
-    for account, records in known_accounts(ledger, table):
+    for account, records in known_accounts(ledger, table, suffices=continue_from):
         meters, names = MeterNames(account), periods.of_account(account)
         meters.respell(records)
         pieces = pieces_of(table, account, records, meters, names)

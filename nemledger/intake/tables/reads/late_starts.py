@@ -20,7 +20,7 @@ class LateStarts:
 
     def add(self, account: CustomerGenerator, pieces: Sequence[Piece]) -> None:
         starts = [piece.start for piece in pieces if piece.start]
-        if starts and account.interconnection and not account.opening:
+        if starts and account.interconnection and not (account.opening or account.checkpoint):
             first, connected = min(starts + [read.start for read in account.reads]), account.interconnection.date
             if first - connected > _LONG_AFTER:
                 self._found.append(f"{quoted(account.account)} was connected on {connected} and is read from {first}")

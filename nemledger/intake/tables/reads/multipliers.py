@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
+from ledger.events import Dial, MeterRead
 from nemledger.intake.tables.reads.fields import UNITS
 from nemledger.intake.tables.table import Record, Table
 from tariffs.exact import ONE, figure, tidy
@@ -19,11 +20,11 @@ class Multipliers:
         for record in records:
             for cells in (record.values, *record.by_period.values()):
                 for value in (value for name, value in cells.items() if name.endswith("multiplier")):
-                    self._stated[_device(record)].add(value)
-                    self._stated[_device(record), record.values["end"]].add(value)
+                    self._stated[device_of(record)].add(value)
+                    self._stated[device_of(record), record.values["end"]].add(value)
 
     def for_blank(self, record: Record) -> Decimal:
-        device = _device(record)
+        device = device_of(record)
         stated = self._stated.get((device, record.values["end"])) or self._stated.get(device)
         known = stated or self._stored(record, device)
         if len(known) > 1:
@@ -44,15 +45,15 @@ class Multipliers:
     def _stored(self, record: Record, device: str | None) -> set[Decimal]:
         """Those of the meter's read of that day or the latest before, or else of its first. They include the unit."""
         unit, end = UNITS[record.values.get("unit", "kwh")], record.values["end"]
-        own = [
-            (read.end, dials)
-            for read in self._account.reads
-            if (dials := [d for d in read.dials if None in (device, d.serial) or device in (d.serial, read.meter)])
-        ]
+        own = [(read.end, dials) for read in self._account.reads if (dials := dials_of(read, device))]
         dials = next((dials for day, dials in reversed(own) if day <= end), own[0][1] if own else [])
         newest = {(dial.period, dial.register): dial.multiplier for dial in dials}
         return {tidy(multiplier / unit) for multiplier in newest.values()}
 
 
-def _device(record: Record) -> str | None:
+def device_of(record: Record) -> str | None:
     return record.values.get("serial") or record.values.get("meter")
+
+
+def dials_of(read: MeterRead, device: str | None) -> list[Dial]:
+    return [dial for dial in read.dials if None in (device, dial.serial) or device in (dial.serial, read.meter)]
