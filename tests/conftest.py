@@ -21,6 +21,8 @@ _database_numbers = itertools.count()
 def _no_settings_from_outside(monkeypatch):
     for name in [name for name in os.environ if name.startswith("NEMLEDGER_")]:
         monkeypatch.delenv(name)
+    # Sentences wrap to the terminal.
+    monkeypatch.setenv("COLUMNS", "110")
 
 
 @pytest.fixture(scope="session")

@@ -29,7 +29,6 @@ def name_of(page):
 def test_examples_run_as_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(NEMLEDGER).parent}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setenv("COLUMNS", "110")
     exports, names = [], {"__name__": "example"}
     for language, file, text in BLOCK.findall(page.read_text("utf-8")):
         if file:

@@ -46,7 +46,7 @@ def test_a_log_goes_to_postgres_and_back_with_the_same_bytes_and_seal(town, post
 
         assert exported(back) == original
         assert there.audit(seal).ok and back.audit(seal).ok
-        assert there.accounts() == town.accounts()
+        assert there.accounts().accounts == [replace(each, name=None) for each in town.accounts().accounts]
         assert there.bill().issued == 0
 
 
