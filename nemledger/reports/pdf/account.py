@@ -112,6 +112,8 @@ def revisions(paper: Paper) -> list[Any]:
         note = "A change to one bill reaches later ones through what it carries forward."
         if others := len(revised) - len(listed):
             note += f" That is all that changed on {counted(others, 'other bill')}."
+        if accrues:
+            note += " Accrued charges are a running total, so only their last change counts."
         told.append(text(note, 8, colour=MUTED))
     widths = [*[68 if accrues else 76] * 5, *[78] * len(accrues)]
     table = ruled(rows, [66, WIDTH - 66 - sum(widths), *widths], repeatRows=1)
