@@ -1,8 +1,6 @@
 """The tables as they stand today. The migrations create them, and a test keeps the two equal."""
 
-from typing import Any
-
-from sqlalchemy import BigInteger, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, text
+from sqlalchemy import BigInteger, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, event, text
 
 SCHEMA_VERSION = "0002"
 VERSION_TABLE = "nemledger_version"
@@ -14,8 +12,11 @@ Name = Text().with_variant(Text(collation="C"), "postgresql")
 metadata = MetaData()
 
 
-def _only(condition: str) -> dict[str, Any]:
-    return {"sqlite_where": text(condition), "postgresql_where": text(condition)}
+def _only_where(condition: str, index: Index) -> Index:
+    """The condition waits until it is needed, because PostgreSQL's option imports that whole dialect."""
+    options = {"sqlite_where": text(condition), "postgresql_where": text(condition)}
+    event.listen(index, "before_create", lambda *_, **__: index.dialect_kwargs.update(options))
+    return index
 
 
 events = Table(
@@ -119,8 +120,8 @@ accounts = Table(
     Index("nemledger_accounts_by_status", "status", "account"),
     Index("nemledger_accounts_by_true_up", "next_true_up", "account"),
     Index("nemledger_accounts_by_deadline", "election_deadline", "account"),
-    Index("nemledger_accounts_outdated", "account", "outdated", **_only("outdated > 0")),
-    Index("nemledger_accounts_refunds", "refund_cents", "account", **_only("refund_cents > 0")),
+    _only_where("outdated > 0", Index("nemledger_accounts_outdated", "account", "outdated")),
+    _only_where("refund_cents > 0", Index("nemledger_accounts_refunds", "refund_cents", "account")),
 )
 
 checkpoints = Table(

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import create_engine, text
+from sqlalchemy import create_engine, inspect, text
 from sqlalchemy.exc import DBAPIError
 
 from ledger.admission import parsed
@@ -116,6 +116,20 @@ def test_the_migrations_make_the_tables_that_the_code_expects(either_ledger):
         context = MigrationContext.configure(connection, opts={"version_table": tables.VERSION_TABLE})
         assert compare_metadata(context, tables.metadata) == []
     assert max(migrations.known_versions()) == tables.SCHEMA_VERSION
+
+
+def test_a_table_that_is_rebuilt_has_the_indexes_that_it_was_migrated_to(either_ledger):
+    def conditions():
+        indexes = inspect(either_ledger.database.engine).get_indexes(tables.accounts.name)
+        options = {index["name"]: index.get("dialect_options", {}) for index in indexes}
+        return {name: str(own[key]) for name, own in options.items() for key in own if key.endswith("_where")}
+
+    migrated = conditions()
+    with either_ledger.database.writing() as connection:
+        tables.accounts.drop(connection)
+    either_ledger.rebuild()
+
+    assert (len(migrated), conditions()) == (2, migrated)
 
 
 def test_recorded_times_never_go_back_and_name_a_position(either_ledger, monkeypatch):
