@@ -1,6 +1,7 @@
 """A Dask cluster, whose workers count only if they run the very code that we do."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
@@ -13,12 +14,15 @@ R = TypeVar("R")
 # A version number would not do, since it stays the same through a patch.
 _RELEASE = CODE + fingerprint("nemledger")
 _SECONDS_FOR_A_WORKER = 10
+_SECONDS_BETWEEN_LOOKS = 1
 _SAME_CODE = "Install this release of nemledger on the scheduler and every worker, and restart them"
 
 
 class Cluster:
     def __init__(self, client: Any) -> None:
         self._client = client
+        # Its futures are the standard library's. Dask's own can fail when a wait for one times out.
+        self._executor = client.get_executor(pure=False)
         self._require_workers()
         self.width = max(1, sum(client.nthreads().values()))
         try:
@@ -30,18 +34,17 @@ class Cluster:
 
     def start(self, work: Callable[[], R]) -> Callable[[], R]:
         """Returns what waits for the result."""
-        return partial(self._result, self._client.submit(_on_our_code, _RELEASE, work, pure=False))
+        return partial(self._result, self._executor.submit(_on_our_code, _RELEASE, work))
 
-    def _result(self, future: Any) -> Any:
-        while True:
-            try:
-                return future.result(timeout=1)
-            except LedgerError:
-                raise
-            except Exception as error:
-                if not isinstance(error, TimeoutError) or future.status == "error":
-                    raise StoreError(f"The cluster failed ({error!r}). Running it again is safe.") from None
+    def _result(self, future: Future[R]) -> R:
+        while not wait([future], _SECONDS_BETWEEN_LOOKS).done:
             self._require_workers()
+        try:
+            return future.result()
+        except LedgerError:
+            raise
+        except Exception as error:
+            raise StoreError(f"The cluster failed ({error!r}). Running it again is safe.") from None
 
     def _require_workers(self) -> None:
         try:

@@ -5,7 +5,9 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
+from functools import partial
 
 import pytest
 from distributed import Client, LocalCluster
@@ -75,6 +77,24 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bills(postgres_url, tmp_pa
             ":memory:"
         )
         assert killed == [21]
+
+
+def test_work_that_outlasts_many_waits_still_gives_its_result(tmp_path, monkeypatch):
+    monkeypatch.setattr(dask_cluster, "_SECONDS_BETWEEN_LOOKS", 0.002)
+    with local_cluster(tmp_path, n_workers=1) as local, dask_cluster.connected(local.scheduler_address) as cluster:
+        results = [cluster.start(partial(bytes, 20_000 * size))() for size in range(100)]
+
+    assert list(map(len, results)) == [20_000 * size for size in range(100)]
+
+
+def test_workers_that_all_leave_in_mid_run_are_not_waited_for(tmp_path, monkeypatch):
+    with local_cluster(tmp_path, n_workers=1) as local, dask_cluster.connected(local.scheduler_address) as cluster:
+        result = cluster.start(partial(time.sleep, 3))
+        monkeypatch.setattr(dask_cluster, "_SECONDS_FOR_A_WORKER", 0.2)
+        local.scale(0)
+
+        with pytest.raises(StoreError, match="no workers"):
+            result()
 
 
 def test_a_cluster_cannot_share_a_sqlite_file(town):
