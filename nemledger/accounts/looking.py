@@ -12,7 +12,7 @@ from ledger.customer_generator import CustomerGenerator
 from ledger.errors import LedgerError, quoted
 from ledger.ports import Reader
 from ledger.rate_book import RateBook
-from ledger.records import RATE_BOOK, Recorded, account_of, account_stream
+from ledger.records import RATE_BOOK, Recorded, account_of
 from projections.cache.checkpoints import recent_accounts
 from projections.doubts.account import look_at
 from projections.doubts.doubt import Doubt, most_dollars_first
@@ -63,9 +63,5 @@ class _Afterwards:
         return [doubt for doubt in doubts if doubt.check not in untold]
 
     def _accounts(self, names: Collection[str]) -> Iterator[CustomerGenerator]:
-        if not self._unstored:
-            yield from recent_accounts(self._ledger, names, self._batch.position)
-            return
-        for name in names:
-            stored = self._ledger.customer_generator(name).as_of(self._batch.start)
-            yield stored.extended(self._unstored.get(account_stream(name), ()))
+        at = self._batch.start if self._unstored else self._batch.position
+        return recent_accounts(self._ledger, names, at, unstored=self._unstored)

@@ -20,7 +20,7 @@ class Twins:
         assert _outcome(step, self.cached) == _outcome(step, self.plain)
 
     def append(self, events):
-        self.both(lambda ledger: ledger.append(events))
+        self.both(lambda ledger: (ledger.append(events, dry_run=True), ledger.append(events)))
 
     def bill(self, through=None):
         self.both(lambda ledger: (ledger.review(), ledger.bill(through=through), ledger.accounts()))

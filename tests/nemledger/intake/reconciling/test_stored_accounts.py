@@ -91,6 +91,7 @@ def test_a_month_is_imported_with_as_little_reading_in_year_four_as_in_year_thre
         if kind == "meter" and now % 12 in (1, 2):
             receipt = ledger.import_meter(typed(hours(now)), "A", read_dates=[month(now)])
         else:
+            ledger.import_reads(typed(READS + usage(now)), dry_run=True)
             receipt = ledger.import_reads(typed(READS + usage(now)))
         assert receipt.appended == ledger.import_payments(typed(PAYMENTS + payment(now, now))).appended == 1
         counts.append(len(decoded))
