@@ -1,5 +1,6 @@
 """A billing office's month, ten years in beside one year in: CPU time on one core, part by part."""
 
+import gc
 import io
 import time
 from collections import Counter
@@ -103,6 +104,8 @@ def _read_date(number: int, month: date) -> date:
 
 
 def _cpu_seconds(work: Callable[[], object]) -> float:
+    # Or one part would pay for the garbage of all those before it.
+    gc.collect()
     started = time.process_time()
     work()
     return time.process_time() - started

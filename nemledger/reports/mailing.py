@@ -132,9 +132,10 @@ def _print(ledger: Store, part: _Part) -> _Printed:
     papers, outdated = [], []
     for envelope in part.envelopes:
         account, bill = _loaded(ledger, envelope, part.at)
-        paper = paper_of(account, book, bill, holders.get(envelope.account), sender, whole_run=True)
+        (recent,) = recent_accounts(ledger, [envelope.account], part.at, after=bill.as_of)
+        paper = paper_of(account, book, bill, holders.get(envelope.account), sender, whole_run=True, recent=recent)
         papers.append(paper)
-        if has_outdated_bill(account, book, [each.event for each in paper.bills], part.at):
+        if has_outdated_bill(recent, book, [each.event for each in paper.bills], part.at):
             outdated.append(envelope.account)
     pdf = render_mail(papers, Envelopes(part.run, part.first, part.count, part.both_sides))
     return _Printed(pdf, outdated, [paper.holder.account for paper in papers if has_illegible_address(paper.holder)])

@@ -102,10 +102,12 @@ def paper_of(
     utility: Utility,
     *,
     whole_run: bool = False,
+    recent: CustomerGenerator | None = None,
 ) -> Paper:
     """Of one bill or, with `whole_run`, of all that its run issued to the account.
 
     The account must have every move of that run, and the year before it. To explain a revision takes all of it.
+    `recent` is the same account from its last checkpoint before the run, which is quicker to fold.
     """
     turns = turns_of_run(account, bill)
     place = next(number for number, turn in enumerate(turns) if turn.bill.record.event.id == bill.id)
@@ -114,7 +116,7 @@ def paper_of(
     moves = [move for turn in shown for move in turn.moves]
     owed, latest = balance_of(then), latest_revisions(account.bills)
     opening = owed.balance - sum(move.amount for move in moves)
-    known = account.with_records(account.records[: account.count_at(bill.as_of)])
+    known = _as_billed(account, bill)
     bills = [_paper_bill(turn.bill, known, book, latest[turn.bill.date]) for turn in shown]
     return Paper(
         holder=holder or DirectoryEntry(account.account),
@@ -131,9 +133,13 @@ def paper_of(
             for turn in (*turns[:first], *turns[count:])
             if turn.bill.undoes
         ],
-        accrual=_accrual(bills[-1], known, book),
+        accrual=_accrual(bills[-1], _as_billed(recent, bill) if recent else known, book),
         year=_year(then, bills),
     )
+
+
+def _as_billed(account: CustomerGenerator, bill: BillEvent) -> CustomerGenerator:
+    return account.with_records(account.records[: account.count_at(bill.as_of)])
 
 
 def _paper_bill(move: Move, account: CustomerGenerator, book: RateBook, latest: BillEvent) -> PaperBill:
