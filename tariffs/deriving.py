@@ -49,6 +49,9 @@ def strands(before: Rules, after: Rules) -> str | None:
         return "carry"
     if before.carry == "money" and set(before.annual_billing_classes) - set(after.annual_billing_classes):
         return "annual_billing_classes"
+    # A true-up would forfeit the credit that those exports earned, and pay for the same kWh as surplus.
+    if before.carry == "money" and before.exports_in_force == "export_prices" and after.surplus != "none":
+        return "surplus"
     return None
 
 

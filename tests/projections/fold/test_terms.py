@@ -68,6 +68,7 @@ def test_annual_billing_does_not_start_inside_a_period():
         ({}, {"carry": "kwh", "settlement": "december"}),
         ({"carry": "kwh", "leftover_kwh": "surplus"}, {"carry": "money"}),
         ({"annual_billing_classes": "all"}, {"annual_billing_classes": ["residential"]}),
+        ({"exports": "export_prices"}, {"surplus": "payment", "exports": "retail", "settlement": "december"}),
     ],
 )
 def test_an_amendment_that_would_strand_what_is_carried_is_refused(rules, change):
