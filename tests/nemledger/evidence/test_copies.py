@@ -46,7 +46,8 @@ def test_a_log_goes_to_postgres_and_back_with_the_same_bytes_and_seal(town, post
 
         assert exported(back) == original
         assert there.audit(seal).ok and back.audit(seal).ok
-        assert there.accounts().accounts == [replace(each, name=None) for each in town.accounts().accounts]
+        page = town.accounts()
+        assert there.accounts() == replace(page, accounts=[replace(each, name=None) for each in page.accounts])
         assert there.bill().issued == 0
 
 

@@ -23,8 +23,8 @@ def dials(number, serial="0555", multiplier="", off_by=0):
     return f"A,,{month(number)},{serial},{number * 10 + off_by},{number * 3},,,{multiplier},\n"
 
 
-def usage(number, serial="", quality=""):
-    return f"A,{month(number - 1)},{month(number)},{serial},,,400,120,,{quality}\n"
+def usage(number, serial=""):
+    return f"A,{month(number - 1)},{month(number)},{serial},,,400,120,,\n"
 
 
 def payment(number, reference="", amount="30.00"):
