@@ -11,12 +11,12 @@ from tests.support import ROOT
 
 
 class Child:
-    """Runs each command in turn, with --json, on one ledger. It `dies_after` a MODULE:FUNCTION first returns."""
+    """Runs each command in turn, with --json, on one ledger. It `halts_after` a MODULE:FUNCTION first returns."""
 
-    def __init__(self, db, *commands, prefix=(), dies_after=""):
+    def __init__(self, db, *commands, prefix=(), halts_after=""):
         script = json.dumps([[*map(str, command), "--json", "--db", db] for command in commands])
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        program = [*prefix, sys.executable, "-um", __name__, script, dies_after]
+        program = [*prefix, sys.executable, "-um", __name__, script, halts_after]
         self.process = subprocess.Popen(program, cwd=ROOT, text=True, **pipes)
 
     def wait_until_ready(self):
@@ -26,6 +26,10 @@ class Child:
     def go(self):
         self.process.stdin.write("go\n")
         self.process.stdin.flush()
+
+    def wait_until_halted(self):
+        _, status = os.waitpid(self.process.pid, os.WUNTRACED)
+        assert os.WIFSTOPPED(status), "it ended without getting there"
 
     def results(self):
         """What it acknowledged. This returns only once its workers, who share the pipes, have gone too."""
@@ -57,17 +61,17 @@ def _serve(commands):
                 print(json.dumps({"refused": True}))
 
 
-def _die_after(module, name):
+def _halt_after(module, name):
     function = getattr(import_module(module), name)
 
-    def dying(*arguments):
+    def halting(*arguments):
         function(*arguments)
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), signal.SIGSTOP)
 
-    setattr(import_module(module), name, dying)
+    setattr(import_module(module), name, halting)
 
 
 if __name__ == "__main__":
     if sys.argv[2]:
-        _die_after(*sys.argv[2].split(":"))
+        _halt_after(*sys.argv[2].split(":"))
     _serve(json.loads(sys.argv[1]))

@@ -18,7 +18,7 @@ ACCOUNTS, READS, BATCHES = 450, 3, 5
 SETTLED = 210
 JOBS = ("append", "import", "bill", "rebuild", "checkpoint")
 KILLS = int(os.environ.get("KILLS", "10"))
-# Too brief for a kill at a random time to hit, so the process kills itself as each of these functions returns.
+# Too brief for a kill at a random time to hit, so the process halts as each of these functions returns.
 MOMENTS = {
     "checkpoints not yet committed": "ledger.storage.checkpoints:save",
     "a run not yet listed": "nemledger.office.billing:_post",
@@ -126,8 +126,10 @@ def test_a_kill_loses_nothing_and_doubles_nothing(seed, db, tmp_path, undisturbe
 @pytest.mark.parametrize("moment", MOMENTS)
 def test_a_kill_between_two_steps_of_a_run_leaves_it_to_be_finished(moment, db, tmp_path, undisturbed):
     commands, _ = prepare("checkpoint", db, tmp_path)
-    child = Child(db, *commands, dies_after=MOMENTS[moment]).wait_until_ready()
+    child = Child(db, *commands, halts_after=MOMENTS[moment]).wait_until_ready()
     child.go()
+    child.wait_until_halted()
+    child.process.kill()
     assert (child.results(), child.process.returncode) == ([], -signal.SIGKILL)
 
     with Ledger(db) as ledger:
@@ -141,12 +143,12 @@ def test_workers_do_not_outlive_a_killed_run(tmp_path):
 
     db = str(tmp_path / "ledger.db")
     prepare("bill", db, tmp_path)
-    child = Child(db, ["bill", "--workers", 2]).wait_until_ready()
+    # By then both workers are launched. One whose launch is cut short dies by itself, and would prove nothing.
+    child = Child(db, ["bill", "--workers", 2], halts_after=MOMENTS["a run not yet listed"]).wait_until_ready()
     child.go()
-    while len(workers := psutil.Process(child.process.pid).children()) < 3 and child.process.poll() is None:
-        time.sleep(0.01)
+    child.wait_until_halted()
+    workers = [each for each in psutil.Process(child.process.pid).children() if "--process-name" in each.cmdline()]
     child.process.kill()
-    child.results()
 
-    assert workers
-    assert all(each.status() == psutil.STATUS_ZOMBIE for each in psutil.wait_procs(workers, timeout=1)[1])
+    assert len(workers) == 2
+    assert child.results() == []
