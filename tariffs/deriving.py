@@ -50,9 +50,11 @@ def strands(before: Rules, after: Rules) -> str | None:
     if before.carry == "money" and set(before.annual_billing_classes) - set(after.annual_billing_classes):
         return "annual_billing_classes"
     # A true-up would forfeit the credit that those exports earned, and pay for the same kWh as surplus.
-    if before.carry == "money" and before.exports_in_force == "export_prices" and after.surplus != "none":
-        return "surplus"
-    return None
+    return "surplus" if carries_export_credit(before) and after.surplus != "none" else None
+
+
+def carries_export_credit(rules: Rules) -> bool:
+    return rules.carry == "money" and rules.exports_in_force == "export_prices"
 
 
 def _limits_by_class(

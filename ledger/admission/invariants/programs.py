@@ -6,7 +6,7 @@ from itertools import pairwise
 from ledger.admission.invariants.violation import Violation, named
 from ledger.events import ProgramAdopted, ProgramAmended
 from ledger.rate_book import Program, RateBook
-from tariffs.deriving import strands
+from tariffs.deriving import carries_export_credit, strands
 from tariffs.program import Rules
 
 _NET_METERING = {"netting": "read", "exports": "retail"}
@@ -18,8 +18,7 @@ def violations(book: RateBook) -> Iterator[Violation]:
         in_force = list({version.effective: version for version in versions}.values())
         for version in in_force:
             yield from _conflicts(version, book)
-        for before, after in pairwise(in_force):
-            yield from _stranding(before, after, book)
+        yield from _stranding(in_force, book)
         yield from _hourly_prices_without_hours(in_force, book)
 
 
@@ -57,11 +56,17 @@ def _needs(rules: Rules, given: Collection[str]) -> Iterator[tuple[str, dict[str
         yield "credit_pays = charges", {"surplus": "none", "carry": "money"}
 
 
-def _stranding(before: Program, after: Program, book: RateBook) -> Iterator[Violation]:
-    if before.rules.settlement == "none" and (rule := strands(before.rules, after.rules)):
-        message = f"under settlement = none no period closes, so this change of {rule} would strand what is carried"
-        cure = "Adopt the new rules as another program, and amend this one with expires and that successor"
-        yield Violation(book.live[after.source], f"rules.{rule}", message, cure)
+def _stranding(versions: list[Program], book: RateBook) -> Iterator[Violation]:
+    # Credit from export prices outlasts the rules that it was earned under, for as long as nothing settles.
+    may_hold_credit = False
+    for before, after in pairwise(versions):
+        is_open = before.rules.settlement == "none"
+        may_hold_credit = is_open and (may_hold_credit or carries_export_credit(before.rules))
+        pays_again = "surplus" if may_hold_credit and after.rules.surplus != "none" else None
+        if is_open and (rule := strands(before.rules, after.rules) or pays_again):
+            message = f"under settlement = none no period closes, so this change of {rule} would strand what is carried"
+            cure = "Adopt the new rules as another program, and amend this one with expires and that successor"
+            yield Violation(book.live[after.source], f"rules.{rule}", message, cure)
 
 
 def _hourly_prices_without_hours(versions: list[Program], book: RateBook) -> Iterator[Violation]:

@@ -77,6 +77,23 @@ def test_an_amendment_that_would_strand_what_is_carried_is_refused(rules, change
     assert f"change of {next(iter(change))} would strand" in said
 
 
+def test_exports_that_earned_a_price_do_not_become_surplus_by_two_amendments():
+    customer = own_program(exports="export_prices")
+    customer.amend("2020-06-01", exports="retail")
+
+    said = refusal_of(customer.amend, "2021-01-01", surplus="payment", settlement="december")
+
+    assert "change of surplus would strand" in said
+
+
+def test_surplus_may_follow_export_prices_once_the_program_settles():
+    customer = own_program(exports="export_prices")
+    customer.amend("2020-06-01", exports="retail", settlement="december")
+    customer.amend("2021-01-01", surplus="payment")
+
+    assert customer.ledger.rate_book().programs[customer.program][-1].rules.surplus == "payment"
+
+
 def test_a_program_that_carried_nothing_may_start_to():
     customer = own_program(carry="none")
     customer.amend("2020-02-01", carry="money")
