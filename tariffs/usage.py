@@ -1,13 +1,12 @@
 """What a meter measured: totals, time-of-use registers or intervals."""
 
-import binascii
 import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from typing import Protocol
 
-import msgspec
+from pybase64 import b64decode, b64encode_as_string
 
 from tariffs.exact import CONTEXT, ONE
 from tariffs.schedule import Value
@@ -30,7 +29,7 @@ class Series:
         largest = max(listed, default=0)
         width = next((width for width in (1, 2, 4) if largest < 256**width), 8)
         raw = struct.pack(f"<{len(listed)}{_STRUCT_CODES[width]}", *listed)
-        self.packed = f"{width}:{binascii.b2a_base64(raw, newline=False).decode()}"
+        self.packed = f"{width}:{b64encode_as_string(raw)}"
         self.summed = _NOT_SUMMED
 
     @classmethod
@@ -44,8 +43,7 @@ class Series:
         return int(self.packed[0])
 
     def raw(self) -> bytes:
-        # msgspec decodes base64 several times faster than the standard library.
-        return msgspec.convert(self.packed[2:], bytes)
+        return b64decode(self.packed[2:], validate=True)
 
     def __len__(self) -> int:
         return ((len(self.packed) - 2) // 4 * 3 - self.packed.count("=", -2)) // self.width
