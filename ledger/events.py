@@ -14,7 +14,7 @@ from tariffs.usage import Intervals, Register
 RESERVED_PREFIX = "nemledger:"
 
 
-class Event(Value, frozen=True, kw_only=True, tag=True, tag_field="type"):
+class Event(Value, frozen=True, kw_only=True, gc=False, tag=True, tag_field="type"):
     id: str
     actor: str | None = None
     reason: str | None = None

@@ -61,7 +61,7 @@ class Series:
         return f"Series({len(self)} values)"
 
 
-class Intervals(Value, frozen=True):
+class Intervals(Value, frozen=True, gc=False):
     minutes: int
     delivered_wh: Series
     received_wh: Series
@@ -77,7 +77,7 @@ def kwh_unit(exponent: int) -> Decimal:
     return ONE.scaleb(exponent - 3, CONTEXT)
 
 
-class Register(Value, frozen=True):
+class Register(Value, frozen=True, gc=False):
     delivered_kwh: Decimal
     received_kwh: Decimal
     demand_kw: Decimal | None = None

@@ -159,10 +159,11 @@ class Log:
             position += 1
             columns = (
                 position, entry.id, entry.originator_id, entry.originator_version,
-                entry.topic, entry.topic_version, now, recorded_by, entry.state,
+                entry.topic, entry.topic_version, now, recorded_by,
             )  # fmt: skip
-            digest = link(digest, *columns)
-            rows.append((*columns, digest))
+            digest = link(digest, *columns, entry.state)
+            # sqlite3 binds a bytearray at once, but first looks for an adapter for bytes.
+            rows.append((*columns, bytearray(entry.state), bytearray(digest)))
         self.insert(rows)
         return range(head.position + 1, position + 1)
 
