@@ -5,6 +5,7 @@ import signal
 import time
 from itertools import pairwise
 from random import Random
+from select import select
 
 import pytest
 
@@ -90,7 +91,8 @@ def undisturbed(tmp_path_factory):
             child = Child(db, *prepare(job, db, folder)[0]).wait_until_ready()
             started = time.monotonic()
             child.go()
-            child.process.stdout.readline()
+            # Not readline, which could keep a part of the next result from `results`.
+            select([child.process.stdout], [], [])
             seconds = (time.monotonic() - started) * (BATCHES if job == "append" else 1)
             child.results()
             known[job] = seconds, outcome(db)
