@@ -10,7 +10,7 @@ from ledger.customer_generator import CustomerGenerator
 from ledger.errors import quoted
 from ledger.ports import Reader
 from ledger.records import account_stream
-from ledger.storage.log import chunked
+from ledger.storage.log import ACCOUNTS_PER_QUERY, chunked
 from nemledger.intake.reconciling.identity import likeness
 from nemledger.intake.reconciling.stored_accounts import stored_accounts
 from nemledger.intake.tables.table import Record, Table
@@ -35,7 +35,18 @@ def by_account(ledger: Reader, table: Table) -> dict[str, list[Record]]:
 def known_accounts(
     ledger: Reader, table: Table, suffices: Callable[[Checkpoint, CustomerGenerator, Sequence[Record]], bool]
 ) -> Iterator[tuple[CustomerGenerator, list[Record]]]:
-    """Each from a checkpoint that suffices for its rows. One that the ledger does not know is a fault of the table."""
+    """Each with its rows, from a checkpoint that suffices for them."""
+
+    def loaded(rows: dict[str, list[Record]]) -> Iterator[tuple[CustomerGenerator, list[Record]]]:
+        found = stored_accounts(ledger, rows, lambda known, start: suffices(start, known, rows[known.account]))
+        return ((found[name], own) for name, own in rows.items())
+
+    for chunk in chunked(known_rows(ledger, table), ACCOUNTS_PER_QUERY):
+        yield from loaded(dict(chunk))
+
+
+def known_rows(ledger: Reader, table: Table) -> Iterator[tuple[str, list[Record]]]:
+    """Each account's name and rows. One that the ledger does not know is a fault of the table."""
 
     @cache
     def lookalikes() -> dict[str, str]:
@@ -45,18 +56,17 @@ def known_accounts(
     grouped = by_account(ledger, table)
     # A file in which some account keeps its leading zeros has not lost any.
     may_have_lost_zeros = not any(name.startswith("0") for name in grouped)
-    for names in chunked(grouped, 50):
-        found = stored_accounts(ledger, names, lambda known, start: suffices(start, known, grouped[known.account]))
-        for name in names:
-            if name in found:
-                if may_have_lost_zeros and name.isdigit() and (other := lookalikes().get(name, name)) != name:
-                    table.warn(
-                        f"line {grouped[name][0].line}: it went to account {quoted(name)}, and the ledger has "
-                        f"{quoted(other)} too. {LOST_ZEROS}."
-                    )
-                yield found[name], grouped[name]
-            else:
-                unknown_account(table, grouped[name][0], lookalikes().get(likeness(name), name))
+    stored = ledger.stream_versions([account_stream(name) for name in grouped if is_name(name)])
+    for name, rows in grouped.items():
+        if account_stream(name) not in stored:
+            unknown_account(table, rows[0], lookalikes().get(likeness(name), name))
+            continue
+        if may_have_lost_zeros and name.isdigit() and (other := lookalikes().get(name, name)) != name:
+            table.warn(
+                f"line {rows[0].line}: it went to account {quoted(name)}, and the ledger has "
+                f"{quoted(other)} too. {LOST_ZEROS}."
+            )
+        yield name, rows
 
 
 def unknown_account(table: Table, record: Record, lookalike: str) -> None:

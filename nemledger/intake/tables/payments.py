@@ -9,7 +9,7 @@ from ledger.ports import Reader
 from nemledger.intake.cells.numbers import PAID
 from nemledger.intake.reconciling.payment_identity import reference_id, reference_key
 from nemledger.intake.tables.fields import IN_EVERY_TABLE, SIDES, Field, Layout, choices, look_up, spelled
-from nemledger.intake.tables.known_accounts import known_accounts
+from nemledger.intake.tables.known_accounts import known_rows
 from nemledger.intake.tables.table import Opener, Record, Table
 from nemledger.intake.tables.tenders import NOT_A_PAYMENT, question_tenders
 
@@ -47,7 +47,7 @@ def read_payments(ledger: Reader, opened: Opener) -> tuple[Table, list[tuple[int
     table = opened(_LAYOUT)
     question_tenders(table)
     payments = []
-    for _, records in known_accounts(ledger, table, suffices=lambda *_: True):
+    for _, records in known_rows(ledger, table):
         _refuse_twins(table, records)
         for record in (record for record in records if record.values["amount"] < 0):
             cure = f"If the file writes payments so, take their signs off. Otherwise it is no payment. {NOT_A_PAYMENT}"
