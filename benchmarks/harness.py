@@ -49,6 +49,12 @@ def side_by_side(*works: Callable[[], object], rounds: int = 5) -> list[float]:
     return [statistics.median(column) for column in zip(*taken, strict=True)]
 
 
+def middle_round(ours: Callable[[], object], peer: Callable[[], object], rounds: int) -> tuple[float, float]:
+    """The seconds of the round with the median ratio. Two medians could each come from another spell of the machine."""
+    taken = sorted(((seconds(ours), seconds(peer)) for _ in range(rounds)), key=lambda both: both[0] / both[1])
+    return taken[rounds // 2]
+
+
 def run_process(command: Sequence[object], keep_output: bool = True) -> Finished:
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         started, peak = time.perf_counter(), 0

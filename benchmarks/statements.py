@@ -10,7 +10,7 @@ from typing import Any
 from PySAM import Utilityrate5
 
 from benchmarks import town
-from benchmarks.harness import NEMLEDGER, Figure, agree, compared, scratch, side_by_side
+from benchmarks.harness import NEMLEDGER, Figure, agree, compared, middle_round, scratch, side_by_side
 from benchmarks.sam_sides import EXPORT_PRICES, READ_DATES, export_prices_by_hour_of_the_year
 from nemledger import Ledger
 
@@ -27,10 +27,10 @@ def _hourly_year(net_billing: bool) -> Figure:
     models = [_sam_model(net, net_billing) for net in homes.values()]
     with scratch() as folder, Ledger(folder / "hourly.db", create=True) as ledger:
         ledger.append(_events(homes, net_billing))
-        ours, theirs = side_by_side(
+        ours, theirs = middle_round(
             lambda: [ledger.statements(name) for name in homes],
             lambda: [model.execute() for model in models],
-            rounds=15,
+            rounds=31,
         )
         for name, model in zip(homes, models, strict=True):
             totals = [float(statement.total) for statement in ledger.statements(name).statements]
