@@ -7,6 +7,9 @@ import msgspec
 
 from tariffs.program import CLASSES, REQUIRED_RULES, CustomerClass, RuleOverrides, Rules, Technology
 
+# Left uncited, these lines would tell a customer that the tariff has no clause for them.
+_KINDS_OF_LINE = ("fixed", "demand", "energy", "minimum", "rider", "true_up")
+
 
 def adopted_by(program: str) -> str:
     """What a rule cites when the utility gave it no clause."""
@@ -21,7 +24,7 @@ def from_nothing(overrides: RuleOverrides, authority: str) -> Rules:
         minimum_uses_credit=False,
         max_kw={},
         technologies=get_args(Technology),
-        clauses={name: authority for name in given if name not in ("title", "clauses")},
+        clauses={name: authority for name in (*given, *_KINDS_OF_LINE) if name not in ("title", "clauses")},
     )
 
 
