@@ -16,6 +16,7 @@ TRUE_UP_TITLES = {
     "expiry": "True-up at the program's expiry",
     "program_change": "True-up at the change of program",
 }
+_PAID_OUT = "It pays what the account owes first, and any rest is refunded."
 
 
 def counted(count: int, noun: str) -> str:
@@ -70,17 +71,18 @@ def true_up_sentences(true_up: TrueUp) -> list[str]:
     ]
     if true_up.surplus_kwh and (besides := true_up.surplus_kwh + true_up.net_kwh):
         sentences.append(
-            f"Another {figure(besides)} kWh count in its favour, as already billed or rolled over from before."
+            f"It is also credited with {figure(besides)} kWh that earlier bills charged for or that were rolled over, "
+            f"which makes a surplus of {figure(true_up.surplus_kwh)} kWh."
         )
     surplus, earned = f"The {figure(true_up.surplus_kwh)} kWh of surplus", dollars(true_up.compensation)
     outcomes = {
-        "payment": f"{surplus} earned {earned}, which the customer may take as a payment.",
+        "payment": f"{surplus} earned {earned}. {_PAID_OUT}",
         "bill_credit": f"{surplus} earned a credit of {earned}.",
         "rolled_over": f"{surplus} were rolled over, to cover use in the next period.",
         "forfeited": f"{surplus} stayed with the utility, unpaid.",
     }
     if true_up.compensation and not true_up.surplus_kwh:
-        sentences.append(f"An unused credit of {earned} is the customer's, to take as a payment.")
+        sentences.append(f"An unused credit of {earned} is the customer's. {_PAID_OUT}")
     elif true_up.disposition in outcomes:
         sentences.append(outcomes[true_up.disposition])
     if true_up.forfeited_money:

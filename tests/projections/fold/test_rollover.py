@@ -49,7 +49,9 @@ def test_what_is_left_is_surplus_like_any_other(carry):
 
     assert (closing.true_up.surplus_kwh, amounts(closing)["surplus"], closing.carryover.kwh) == (250, "-12.50", 0)
     assert "With the 500 kWh that were rolled over" in customer.ledger.explain("A/2021-02-01").lines[-1].text
-    assert "Another 500 kWh count in its favour" in " ".join(true_up_sentences(closing.true_up))
+    _, credited, earned, *_ = true_up_sentences(closing.true_up)
+    assert "also credited with 500 kWh" in credited and "makes a surplus of 250 kWh" in credited
+    assert "earned $12.50. It pays what the account owes first" in earned
 
 
 @any_carry
