@@ -171,7 +171,8 @@ def _measurements(read: MeterRead) -> object:
 def _has_intervals(read: MeterRead, consequence: str) -> Refused:
     return refusal(
         f"read {quoted(read.id, 200)} has intervals, so {consequence}",
-        "Append the right intervals in a read that replaces it, or give totals or registers with --drop-intervals. "
+        "Bring the right intervals in by `nemledger import meter` with --correct, or append a read that replaces it, "
+        "or give totals or registers with --drop-intervals. "
         "Without intervals, time-of-use and demand charges need registers and a demand",
         field="intervals",
     )

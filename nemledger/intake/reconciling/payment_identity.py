@@ -1,6 +1,7 @@
 """Tell a payment that the ledger already holds from a second one like it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ledger.customer_generator import CustomerGenerator
@@ -14,6 +15,7 @@ _IN_A_REASON = re.compile(r"Reference (.+?)(?:\. (?![0-9])|$)")
 # A slip in a date, or the wait for the bank, is shorter than this. The wait for next month's payment is longer.
 _DAYS_OF_ONE_PAYMENT = 14
 _IF_ANOTHER = "If it is a second payment, list both in one file, each with a number of its own as its reference"
+_LISTED = "Each row like it that has another number counts as a payment of its own"
 
 
 def reference_id(account: str, reference: str) -> str:
@@ -65,6 +67,7 @@ def stored_payments(
     # The first release took a word for a reference too.
     worded = {id for id, old in stored.items() if id.startswith(_REFERENCED) and not reference_key(reference_of(old))}
     numbered = {match.id for id in stored.keys() - worded if id.startswith(_REFERENCED) and (match := latest(id))}
+    listed = Counter((payment.date, payment.amount) for _, payment in payments if payment.id)
     for (line, payment), match in zip(payments, by_reference, strict=True):
         alike = [
             old
@@ -79,9 +82,10 @@ def stored_payments(
         ):
             claimed.add((match := twin).id)
             if twin.id in account.live:
+                is_listed = payment.id and listed[payment.date, payment.amount] > 1
                 warnings.append(
                     f"line {line}: {described(payment)} was taken to be the stored {quoted(twin.id)}, and left out. "
-                    f"{_IF_ANOTHER}."
+                    f"{_LISTED if is_listed else _IF_ANOTHER}."
                 )
         elif other := next((old for old in alike if old.id in account.live), None):
             warnings.append(

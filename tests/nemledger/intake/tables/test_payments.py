@@ -106,7 +106,8 @@ def test_a_twin_that_is_skipped_is_named_and_its_cure_stores_it(office):
 
     (warning,) = office.import_payments(typed(BARE)).warnings
     for _ in range(2):
-        office.import_payments(typed(HEADER + "007,2024-02-10,50,1\n007,2024-02-10,50,2"))
+        (cured,) = office.import_payments(typed(HEADER + "007,2024-02-10,50,1\n007,2024-02-10,50,2")).warnings
+        assert "list both" not in cured and "a payment of its own" in cured
 
     assert "line 2: the payment of $50.00 on 2024-02-10" in warning and "list both in one file" in warning
     assert paid(office) == [("2024-02-10", 50)] * 2
