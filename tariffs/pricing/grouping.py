@@ -32,9 +32,7 @@ class Grouping:
         self._empty = np.flatnonzero(sizes == 0).tolist()
 
     def sums(self, values: Values) -> list[int]:
-        # Callers have checked the length, and "clip" spares numpy a check of each index.
-        ordered = values.astype(_WIDEST, copy=False).take(self._order, mode="clip")
-        sums: list[int] = np.add.reduceat(ordered, self._starts).tolist()
+        sums: list[int] = np.add.reduceat(values.astype(_WIDEST, copy=False)[self._order], self._starts).tolist()
         for group in self._empty:
             sums.insert(group, 0)
         return sums
