@@ -154,3 +154,4 @@ def test_workers_do_not_outlive_a_killed_run(tmp_path):
 
     assert len(workers) == 2
     assert child.results() == []
+    assert all(each.status() == psutil.STATUS_ZOMBIE for each in psutil.wait_procs(workers, timeout=1)[1])
